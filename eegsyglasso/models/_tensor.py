@@ -1,0 +1,41 @@
+"""Mode-wise operations on tensors that hold their observations on the last axis."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Slabs narrower than this waste more in BLAS calls than a transposed copy costs.
+_NARROW = 24
+
+
+def slabs(X: Array, k: int) -> Array:
+    """View `X` as (axes before k, mode k, axes after k)."""
+    return X.reshape(math.prod(X.shape[:k]), X.shape[k], -1)
+
+
+def mode_product(X: Array, matrix: Array, k: int) -> Array:
+    """Return ``X ×_k matrix``."""
+    view = slabs(X, k)
+    product = view[:, :, 0] @ matrix.T if view.shape[2] == 1 else matrix @ view
+    return product.reshape(*X.shape[:k], len(matrix), *X.shape[k + 1 :])
+
+
+def mode_gram(R: Array, X: Array, k: int) -> Array:
+    """Return ``R_(k) X_(k)ᵀ / N``, the mean over observations of the unfoldings' product."""
+    left, right = slabs(R, k), slabs(X, k)
+    if left.shape[2] < _NARROW:
+        total = np.tensordot(left, right, ([0, 2], [0, 2]))
+    else:
+        total = np.zeros((X.shape[k], X.shape[k]))
+        for a, b in zip(left, right, strict=True):
+            total += a @ b.T
+    return total / X.shape[-1]
+
+
+def mean_product(X: Array, Y: Array) -> Array:
+    """Return the mean of ``X ∘ Y`` over observations, without a temporary of their size."""
+    return np.einsum("...n,...n->...", X, Y) / X.shape[-1]
