@@ -1,0 +1,104 @@
+"""Subjects that are found but not yet read."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import mne
+
+from ._errors import UnknownSubjectError, listing
+from ._recording import Recording, skipped_table
+
+
+@dataclass
+class Contents:
+    """What a reader found in one subject's files."""
+
+    inst: mne.io.BaseRaw | mne.BaseEpochs
+    origin: str
+    notes: list[str] = field(default_factory=list)
+    skipped: list[tuple[str, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Source:
+    """How to read one subject. It is small, holds absolute paths, and can be pickled."""
+
+    subject: str
+    reader: Callable[[], Contents] = field(repr=False)
+    group: str | None = None
+    montage: mne.channels.DigMontage | None = field(default=None, repr=False, compare=False)
+
+    def read(self) -> Recording:
+        """Read the subject's samples."""
+        found = self.reader()
+        return Recording(
+            found.inst,
+            subject=self.subject,
+            origin=found.origin,
+            group=self.group,
+            montage=self.montage,
+            skipped=found.skipped,
+            notes=found.notes,
+        )
+
+
+class Cohort(Mapping[str, Recording]):
+    """A lazy mapping from subject ID, in sorted order, to :class:`Recording`.
+
+    Get one from :func:`load`. It holds no samples: each look-up reads the subject's files
+    anew, and raises :class:`InputError` if they are unusable.
+
+    Attributes
+    ----------
+    groups : dict
+        Each subject's group, or None.
+    skipped : pandas.DataFrame
+        ``file`` and ``reason`` for each file that was left out and belongs to no subject.
+    notes : list of str
+        Warnings and advice. They are not printed or logged.
+    """
+
+    def __init__(
+        self,
+        sources: Iterable[Source],
+        skipped: Iterable[tuple[str, str]] = (),
+        notes: Iterable[str] = (),
+    ) -> None:
+        self._sources = {s.subject: s for s in sorted(sources, key=lambda s: s.subject)}
+        self.groups = {subject: source.group for subject, source in self._sources.items()}
+        self.skipped = skipped_table(skipped)
+        self.notes = list(notes)
+
+    def source(self, subject: str) -> Source:
+        """Return a handle with which another process can read one subject.
+
+        Parameters
+        ----------
+        subject : str
+            The subject's ID.
+
+        Returns
+        -------
+        Source
+            A small, picklable object with ``subject``, ``group`` and ``read()``.
+        """
+        if subject not in self._sources:
+            raise UnknownSubjectError(
+                f"There is no subject {subject!r}. Subjects present: {listing(self, most=200)}."
+            )
+        return self._sources[subject]
+
+    def __getitem__(self, subject: str) -> Recording:
+        return self.source(subject).read()
+
+    def __contains__(self, subject: object) -> bool:
+        return subject in self._sources
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __repr__(self) -> str:
+        return f"<Cohort of {len(self)}: {listing(self, most=4)}>"

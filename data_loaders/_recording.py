@@ -1,0 +1,385 @@
+"""One subject's samples, with what is known of channels and trials."""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Self
+
+import mne
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from . import _channels
+from ._epoching import cut_epochs
+from ._errors import InputError, listing
+from ._limits import check_tensor_size
+from ._montages import Montage
+from ._names import clean_labels
+
+
+class Recording:
+    """The EEG of one subject, epoched or continuous.
+
+    Get one from :func:`load`, :meth:`from_mne` or :meth:`from_array`. The constructor is for
+    the package's readers: it takes over the object that it is given.
+
+    Attributes
+    ----------
+    subject : str
+        The subject's ID.
+    group : str or None
+        The subject's group.
+    ch_names : list of str
+        Every channel, as the file names it.
+    labels : list of str
+        A short, unique name for every channel: ``EEG Fp1-REF`` and ``FP1`` are both ``Fp1``.
+    positions : ndarray, shape (n_channels, 3)
+        Metres in MNE's head frame; NaN for a channel without a position on the scalp.
+    excluded : dict
+        For each channel that is not a usable scalp channel, why.
+    sfreq : float
+        Sampling rate in Hz.
+    continuous : bool
+        Whether the data came uncut. If so, ``tensor``, ``trials`` and ``to_epochs`` give
+        consecutive one-second epochs.
+    skipped : pandas.DataFrame
+        ``file`` and ``reason`` for each of the subject's files that was left out.
+    notes : list of str
+        Warnings and advice. They are not printed or logged.
+    simulated : bool
+        Whether the samples are synthetic.
+    origin : str
+        The file or folder that the data came from.
+    """
+
+    def __init__(
+        self,
+        inst: mne.io.BaseRaw | mne.BaseEpochs,
+        *,
+        subject: str,
+        origin: str,
+        group: str | None = None,
+        montage: Montage | None = None,
+        skipped: Iterable[tuple[str, str]] = (),
+        notes: Iterable[str] = (),
+        simulated: bool = False,
+    ) -> None:
+        self.subject = subject
+        self.group = group
+        self.origin = origin
+        self.simulated = simulated
+        self.skipped = skipped_table(skipped)
+        self.notes = list(notes)
+        self.continuous = isinstance(inst, mne.io.BaseRaw)
+        self.ch_names: list[str] = list(inst.ch_names)
+        self.labels = clean_labels(self.ch_names)
+        self.sfreq = float(inst.info["sfreq"])
+        self._inst = inst
+
+        _channels.correct_types(inst)
+        self.excluded = _channels.excluded_channels(inst.info)
+        if len(self.excluded) == len(self.ch_names):
+            reasons = listing(f"{name}: {why}" for name, why in self.excluded.items())
+            raise InputError(f"{origin} has no usable scalp EEG channel ({reasons}).")
+        self.notes += _channels.place(inst.info, self.labels, montage, origin)
+        self.positions = _channels.positions_of(inst.info)
+        if not all(projector["active"] for projector in inst.info["projs"]):
+            self.notes.append(
+                "The data carry projectors that were never applied, and are used without them. "
+                "If they should count, call apply_proj() in MNE first."
+            )
+        with mne.use_log_level("error"):
+            self._load_samples()
+            if not self.continuous:
+                self._label_trials()
+        self._check_samples()
+
+    @classmethod
+    def from_mne(
+        cls,
+        epochs_or_raw: mne.io.BaseRaw | mne.BaseEpochs,
+        *,
+        subject: str | None = None,
+        group: str | None = None,
+        montage: Montage | None = None,
+    ) -> Self:
+        """Make a recording from a copy of MNE's Epochs or Raw.
+
+        Parameters
+        ----------
+        epochs_or_raw : mne.Epochs or mne.io.Raw
+            The data. Conditions come from the metadata column ``condition``, or else from the
+            event names; error flags from a boolean column ``error``.
+        subject : str, optional
+            By default ``info["subject_info"]["his_id"]``, or else ``"unnamed"``.
+        group : str, optional
+            The subject's group.
+        montage : str, path or mne.channels.DigMontage, optional
+            Positions to use in place of the data's own or the standard ones.
+
+        Returns
+        -------
+        Recording
+        """
+        if not isinstance(epochs_or_raw, mne.io.BaseRaw | mne.BaseEpochs):
+            raise InputError(
+                f"Expected MNE Epochs or Raw, not {type(epochs_or_raw).__name__}. "
+                "Use Recording.from_array for an array and load for a file."
+            )
+        inst = epochs_or_raw.copy()
+        if isinstance(inst, mne.io.BaseRaw):
+            file, kind = inst.filenames[0], "Raw"
+        else:
+            file, kind = inst.filename, "Epochs"
+        return cls(
+            inst,
+            subject=subject or (inst.info["subject_info"] or {}).get("his_id") or "unnamed",
+            origin=str(file or f"the {kind} object"),
+            group=group,
+            montage=montage,
+        )
+
+    @classmethod
+    def from_array(
+        cls,
+        tensor: ArrayLike,
+        ch_names: Sequence[str],
+        sfreq: float,
+        *,
+        subject: str | None = None,
+        group: str | None = None,
+        montage: Montage | None = None,
+        conditions: Sequence[str] | None = None,
+        tmin: float = 0.0,
+        simulated: bool = False,
+    ) -> Self:
+        """Make a recording from a copy of an array of trials.
+
+        Parameters
+        ----------
+        tensor : array-like, shape (n_channels, n_times, n_trials)
+            Samples in volts.
+        ch_names : sequence of str, length n_channels
+            Unique channel names.
+        sfreq : float
+            Sampling rate in Hz.
+        subject : str, optional
+            By default ``"unnamed"``.
+        group : str, optional
+            The subject's group.
+        montage : str, path or mne.channels.DigMontage, optional
+            By default, channels with 10-05 names take the standard positions.
+        conditions : sequence of str, length n_trials, optional
+            Each trial's condition; by default ``"trial"``.
+        tmin : float
+            Time of a trial's first sample, in seconds.
+        simulated : bool
+            Whether the samples are synthetic.
+
+        Returns
+        -------
+        Recording
+        """
+        names = [str(name) for name in ch_names]
+        samples = _check_array(tensor, names)
+        if not (0 < sfreq < math.inf and math.isfinite(tmin)):
+            raise InputError(f"sfreq must be positive and tmin finite, not {sfreq} and {tmin}.")
+        n_trials = samples.shape[2]
+        if conditions is None:
+            conditions = ["trial"] * n_trials
+        if isinstance(conditions, str) or len(conditions) != n_trials:
+            raise InputError(f"Give one condition for each of the array's {n_trials} trials.")
+        trials = pd.DataFrame({"condition": [str(name) for name in conditions]})
+        data = np.array(samples.transpose(2, 0, 1), dtype=np.float64, order="C")
+        return cls(
+            make_epochs(data, names, sfreq, trials, tmin),
+            subject=subject or "unnamed",
+            origin="the array",
+            group=group,
+            montage=montage,
+            simulated=simulated,
+        )
+
+    @property
+    def tensor(self) -> NDArray[np.float64]:
+        """Every channel's samples in volts, read-only: (n_channels, n_times, n_trials)."""
+        view = self._epochs.get_data(copy=False, verbose="error").transpose(1, 2, 0)
+        view.flags.writeable = False
+        return view
+
+    @property
+    def trials(self) -> pd.DataFrame:
+        """A row for each trial, with at least ``condition`` (str) and ``error`` (bool)."""
+        return self._epochs.metadata.reset_index(drop=True)
+
+    def to_epochs(self) -> mne.BaseEpochs:
+        """Copy the trials to MNE.
+
+        Returns
+        -------
+        mne.Epochs
+            Every channel and trial, with montage, channel types, bad channels, and ``trials``
+            as metadata.
+        """
+        return self._export(self._epochs)
+
+    def to_raw(self) -> mne.io.BaseRaw:
+        """Copy continuous data to MNE.
+
+        Returns
+        -------
+        mne.io.Raw
+            Preloaded, with montage, channel types, bad channels and annotations.
+        """
+        if not self.continuous:
+            raise InputError(f"{self.origin} is already cut into trials. Use to_epochs().")
+        return self._export(self._inst)
+
+    def fingerprint(self) -> str:
+        """Hash everything that can affect an analysis; paths, subject and group cannot.
+
+        Returns
+        -------
+        str
+            A SHA-256 digest in hexadecimal.
+        """
+        inst, samples = self._inst, self._samples()
+        if self.continuous:
+            spans = inst.annotations
+            timing = [spans.onset - inst.first_time, spans.duration, spans.description]
+        else:
+            timing = [inst.times[:1], self.trials["condition"], self.trials["error"]]
+        facts = [
+            samples.shape,
+            self.ch_names,
+            inst.get_channel_types(),
+            sorted(inst.info["bads"]),
+            # To the micrometre, since the last bits of a transform depend on the machine.
+            (self.positions.round(6) + 0.0).tolist(),
+            self.sfreq,
+            [column.tolist() for column in timing],
+        ]
+        digest = hashlib.sha256(json.dumps(facts).encode())
+        for block in samples:
+            digest.update(block.tobytes())
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        extent = (
+            f"{self._inst.n_times / self.sfreq:g} s, continuous"
+            if self.continuous
+            else f"{len(self._inst.times)} samples × {len(self._inst)} trials"
+        )
+        return (
+            f"<Recording {self.subject}: {len(self.ch_names)} channels × {extent}, "
+            f"{self.sfreq:g} Hz>"
+        )
+
+    @cached_property
+    def _epochs(self) -> mne.BaseEpochs:
+        return cut_epochs(self._inst) if self.continuous else self._inst
+
+    def _export(self, inst: mne.io.BaseRaw | mne.BaseEpochs) -> mne.io.BaseRaw | mne.BaseEpochs:
+        inst = inst.copy()
+        inst.info["subject_info"] = {**(inst.info["subject_info"] or {}), "his_id": self.subject}
+        return inst
+
+    def _samples(self) -> NDArray[np.float64]:
+        """Return (trial, channel, time) samples; continuous data is one trial."""
+        if self.continuous:
+            return self._inst.get_data()[np.newaxis]
+        return self._inst.get_data(copy=False, verbose="error")
+
+    def _load_samples(self) -> None:
+        inst = self._inst
+        shape = (inst.n_times,) if self.continuous else (len(inst.times), len(inst.events))
+        check_tensor_size(self.origin, len(self.ch_names), *shape)
+        try:
+            inst.load_data()
+        except Exception as error:  # MNE's readers fail in many ways on a damaged file.
+            raise InputError(
+                f"{self.origin}: the samples cannot be read ({error}). Is the file cut off?"
+            ) from error
+        if not len(inst):
+            raise InputError(f"{self.origin} holds no trials or no samples.")
+
+    def _label_trials(self) -> None:
+        epochs = self._inst
+        trials = pd.DataFrame(index=range(len(epochs)))
+        if epochs.metadata is not None:
+            trials = epochs.metadata.reset_index(drop=True)
+        if "condition" not in trials:
+            names = {code: name for name, code in epochs.event_id.items()}
+            trials["condition"] = [names.get(code, code) for code in epochs.events[:, 2]]
+        trials["condition"] = ["n/a" if pd.isna(c) else str(c) for c in trials["condition"]]
+        if "error" in trials and pd.api.types.infer_dtype(trials["error"]) != "boolean":
+            trials = trials.rename(columns={"error": "original_error"})
+            self.notes.append(
+                "The metadata column 'error' is not true or false, so it flags no trial. "
+                "It is kept as 'original_error'."
+            )
+        trials["error"] = trials["error"].isin([True]) if "error" in trials else False
+        epochs.metadata = trials
+
+    def _check_samples(self) -> None:
+        samples = self._samples()
+        if np.iscomplexobj(samples):
+            raise InputError(f"{self.origin} holds complex numbers. Give the real signal.")
+        for index, name in enumerate(self.ch_names):
+            if name in self.excluded or np.isfinite(samples[:, index]).all():
+                continue
+            trial, time = np.argwhere(~np.isfinite(samples[:, index]))[0]
+            where = "" if self.continuous else f" of trial {trial} (counting from 0)"
+            raise InputError(
+                f"{self.origin}: channel {name} has NaN or infinite samples, the first at "
+                f"{self._inst.times[time]:g} s{where}. Remove them, or mark the channel as bad."
+            )
+
+
+def skipped_table(rows: Iterable[tuple[str, str]]) -> pd.DataFrame:
+    """Tabulate skipped files and the reasons."""
+    return pd.DataFrame(sorted(rows), columns=["file", "reason"], dtype=str)
+
+
+def make_epochs(
+    data: NDArray[np.float64],
+    ch_names: Sequence[str],
+    sfreq: float,
+    trials: pd.DataFrame,
+    tmin: float = 0.0,
+) -> mne.EpochsArray:
+    """Wrap (trial, channel, time) volts as EEG epochs, with an event for each condition."""
+    codes, names = pd.factorize(trials["condition"], sort=True)
+    onsets = np.arange(len(data)) * data.shape[2]
+    return mne.EpochsArray(
+        data,
+        mne.create_info(list(ch_names), sfreq, "eeg", verbose="error"),
+        events=np.column_stack([onsets, np.zeros_like(onsets), codes + 1]),
+        event_id={name: code for code, name in enumerate(names, 1)},
+        tmin=tmin,
+        metadata=trials,
+        verbose="error",
+    )
+
+
+def _check_array(tensor: ArrayLike, names: list[str]) -> NDArray[np.generic]:
+    try:
+        samples = np.asarray(tensor)
+    except ValueError as error:
+        raise InputError("The array's channels or trials are of unequal length.") from error
+    if samples.dtype.kind not in "fiu":
+        raise InputError(f"The array must hold real numbers, not {samples.dtype}.")
+    if samples.ndim != 3 or len(samples) != len(names) or not samples.size:
+        raise InputError(
+            f"The array must be channel × time × trial, with {len(names)} channels as named and "
+            f"no empty axis, but its shape is {samples.shape}. For MNE's order of axes, pass "
+            "data.transpose(1, 2, 0)."
+        )
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"Channel names must be unique, but these repeat: {listing(repeated)}.")
+    check_tensor_size("The array", *samples.shape)
+    return samples

@@ -1,0 +1,106 @@
+"""Read text and tables as editors and spreadsheets save them."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ._errors import UnreadableError
+
+LEGACY_ENCODING = "cp1252"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LINES_ABOVE_HEADER = 50
+
+
+class Header(NamedTuple):
+    """A table's header row."""
+
+    columns: list[str]
+    delimiter: str
+    line: int
+    end: int
+
+
+def detect_encoding(data: bytes) -> str:
+    """Name the encoding: as marked, else UTF-16 or UTF-8 if it is, else Windows' Western one."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if len(data) >= 8 and not (any(data[1:8:2]) and any(data[0:8:2])):
+        return "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)  # `data` may stop mid-character
+    except UnicodeDecodeError:
+        return LEGACY_ENCODING
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """Decode text, with plain line ends and spaces, and without marks of start and end."""
+    text = data.decode(detect_encoding(data), errors="replace")
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if not text.isascii():
+        text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+    return text.removesuffix("\x1a")
+
+
+def is_web_page(head: bytes) -> bool:
+    """Tell whether a file is the page that a server sent in place of a download."""
+    return re.match(r"\s*<(!doctype|html|head|body|\?xml)", decode(head), re.IGNORECASE) is not None
+
+
+def fold(name: str) -> str:
+    """Reduce a column name to lower-case words: ``Sensor_Value`` gives ``sensor value``."""
+    return " ".join(re.sub(r"[_.-]", " ", name).casefold().split())
+
+
+def find_header(
+    text: str, accepts: Callable[[list[str]], bool], delimiters: str = ",;\t|"
+) -> Header | None:
+    """Find the first row, under any title rows, whose folded names pass ``accepts``."""
+    for number, line in enumerate(islice(re.finditer(r"(.*)\n?", text), _LINES_ABOVE_HEADER), 1):
+        for delimiter in delimiters:
+            try:
+                cells = next(csv.reader([line[1]], delimiter=delimiter, skipinitialspace=True))
+            except csv.Error:
+                continue
+            columns = [fold(cell) for cell in cells]
+            if accepts(columns):
+                return Header(columns, delimiter, number, line.end())
+    return None
+
+
+def to_numbers(cells: pd.Series, what: str) -> NDArray[np.float64]:
+    """Convert a column, with decimal points or decimal commas but not both."""
+    if cells.dtype.kind in "fiu":
+        return cells.to_numpy(dtype=np.float64)
+    words = [str(cell).strip().replace("−", "-") for cell in cells]
+    comma = next((word for word in words if "," in word), None)
+    point = next((word for word in words if "." in word), None)
+    if comma and point:
+        raise UnreadableError(
+            f"the {what} is written both as {point!r} and as {comma!r}; save it with one "
+            "decimal mark and no thousands separator"
+        )
+    numbers = np.empty(len(words))
+    for row, word in enumerate(words):
+        try:
+            numbers[row] = float(word.replace(",", ".").replace("_", "?"))
+        except ValueError:
+            problem = f"is {word[:30]!r}, not a number" if word else "is missing"
+            raise UnreadableError(
+                f"cut off or corrupt: the {what} in data row {row + 1} {problem}"
+            ) from None
+    return numbers
