@@ -13,6 +13,10 @@ from ._lab import mark_breaks, reading
 from ._limits import check_tensor_size
 
 _RECORDING = re.compile(r"sub-[^_]+_.*eeg\.(edf|bdf|vhdr|set)", re.IGNORECASE)
+# Warnings that do not bear on the samples, or that repeat a mismatch with channels.tsv.
+_IRRELEVANT = re.compile(
+    r"Did not find any events|Unable to map|participants\.tsv|Cannot set channel type"
+)
 
 
 def is_root(folder: Path) -> bool:
@@ -68,29 +72,36 @@ def read_participant(paths: Sequence[Path]) -> Contents:
 
 
 def _read_run(path: Path, notes: list[str]) -> mne.io.BaseRaw | mne.BaseEpochs:
-    import mne_bids
-
     found: list[str] = []
     with reading(path, found):
-        bids_path = mne_bids.get_bids_path_from_fname(path, check=False)
-        bids_path.update(root=root_of(path), datatype="eeg")
         try:
-            inst = mne_bids.read_raw_bids(bids_path, on_ch_mismatch="warn")
-        except (RuntimeError, TypeError) as error:
-            if "read_epochs" not in str(error):
-                raise
-            inst = mne_bids.read_epochs_bids(bids_path, on_ch_mismatch="warn")
+            # A table that only orders the channels otherwise still says which are bad.
+            inst = _open(path, on_mismatch="reorder")
+        except ValueError:
+            inst = _open(path, on_mismatch="warn")
+    mismatch = f"channels.tsv names other channels than {path.name} has. The recording is trusted"
     for note in found:
-        if "channels.tsv" in note and re.search("mismatch|does not match", note):
-            notes.append(
-                f"channels.tsv names other channels than {path.name} has. The recording is "
-                "trusted, and the table's types and bad channels are not used."
-            )
-        # Neither missing events nor participants' other traits bear on the samples.
-        elif not re.search(r"Did not find any events|Unable to map|participants\.tsv", note):
+        if "Skipping channels.tsv" in note:
+            notes.append(f"{mismatch}, and the table's types and bad channels are not used.")
+        elif "number of channels in the channels.tsv" in note:
+            notes.append(f"{mismatch}, and the table applies only to channels that both name.")
+        elif not _IRRELEVANT.search(note):
             notes.append(note)
     mark_breaks(inst)
     return inst
+
+
+def _open(path: Path, on_mismatch: str) -> mne.io.BaseRaw | mne.BaseEpochs:
+    import mne_bids
+
+    bids_path = mne_bids.get_bids_path_from_fname(path, check=False)
+    bids_path.update(root=root_of(path), datatype="eeg")
+    try:
+        return mne_bids.read_raw_bids(bids_path, on_ch_mismatch=on_mismatch)
+    except (RuntimeError, TypeError) as error:
+        if "read_epochs" not in str(error):
+            raise
+    return mne_bids.read_epochs_bids(bids_path, on_ch_mismatch=on_mismatch)
 
 
 def _join(

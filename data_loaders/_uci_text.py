@@ -4,10 +4,14 @@ import csv
 import io
 import re
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ._errors import UnreadableError
+from ._names import UCI_CHANNELS
 from ._text import to_numbers
+from ._uci_fast import read_published
 from ._uci_trial import SUBJECT_ID, Trial, arrange, parse_condition
 
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
@@ -42,18 +46,27 @@ def parse_text(text: str) -> Trial:
     condition, error = parse_condition(title[1])
     number = int(title[2])
 
-    rows = _read_rows(text[first_row.start() :])
-    if (to_numbers(rows[0], "trial number") != number).any():
-        raise UnreadableError(f"corrupt: the header says trial {number}, but not every row does")
-    ch_names, microvolts = arrange(rows[1], rows[2], rows[3])
+    body = text[first_row.start() :]
+    ch_names: tuple[str, ...] = UCI_CHANNELS
+    microvolts = read_published(body.encode(), number)
+    if microvolts is None:
+        ch_names, microvolts = _read_any_layout(body, number)
     if len(ch_names) != int(declared[1]):
         raise UnreadableError(
             f"cut off or corrupt: it has {len(ch_names)} of {declared[1]} channels"
         )
-    # Values have three decimals, which tells a missing line end from a missing digit.
-    if not re.search(r"(\s|[.,]\d{3,})\Z", text[-30:]):
-        raise UnreadableError("cut off in the last value")
     return Trial(start[1].lower(), number, condition, error, ch_names, microvolts)
+
+
+def _read_any_layout(body: str, number: int) -> tuple[tuple[str, ...], NDArray[np.float64]]:
+    rows = _read_rows(body)
+    if (to_numbers(rows[0], "trial number") != number).any():
+        raise UnreadableError(f"corrupt: the header says trial {number}, but not every row does")
+    arranged = arrange(rows[1], rows[2], rows[3])
+    # Values have three decimals, which tells a missing line end from a missing digit.
+    if not re.search(r"(\s|[.,]\d{3,})\Z", body[-30:]):
+        raise UnreadableError("cut off in the last value")
+    return arranged
 
 
 def _read_rows(body: str) -> pd.DataFrame:
