@@ -33,7 +33,9 @@ def read_groups(path: Path, column: str | None) -> tuple[list[tuple[str, str]], 
         raise InputError(f"{path}: the groups table cannot be read: {cause}.") from error
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet or an archive. Save the table as CSV.")
-    text = decode(data)
+    text = decode(data).replace("\0", "")  # Fixed-width exports pad with zero bytes.
+    if not text.strip():
+        raise InputError(f"{path} is empty. It needs the columns 'subject' and 'group'.")
     header = _find_columns(text, column or "group", path)
     group_at = header.columns.index(fold(column or "group"))
     others = [i for i, name in enumerate(header.columns) if name and i != group_at]
@@ -50,7 +52,11 @@ def read_groups(path: Path, column: str | None) -> tuple[list[tuple[str, str]], 
         cells += [""] * len(header.columns)
         if [fold(cell) for cell in cells[: len(header.columns)]] != header.columns:
             rows.append((cells[subject_at], cells[group_at]))
+    if not any(subject for subject, _ in rows):
+        raise InputError(f"{path} lists no subjects. Give each a row with its ID and its group.")
     notes = []
+    if not known:
+        notes.append(f"{path} has no column 'subject'; column {subject_at + 1} is read as the IDs.")
     if detect_encoding(data) == LEGACY_ENCODING:
         notes.append(
             f"{path} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it "

@@ -29,7 +29,8 @@ _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 _ELECTRODE = re.compile(r"([A-Z]+?)(Z|([1-9]|10)H?)")
 _NUMBERED = re.compile(r"[A-Za-z]\d+")
-_PREFIX = re.compile(r"^(EEG[\s_:.-]*(?=[A-Z])|EEG\s+|POL\s+)", re.IGNORECASE)
+_PREFIX = re.compile(r"^(EEG[\s_:.-]*|POL\s+)(?=[A-Z])", re.IGNORECASE)
+_BOTH_EARS = re.compile(r"[AM][12]-[AM][12]", re.IGNORECASE)
 _REFERENCE = re.compile(
     r"\s*[-_:\s]\s*(REF\d?|LE|RE|AR|AVG?|AVE|CAR|LM|[AM][12]([+/]?[AM][12])?|[AM]12)$",
     re.IGNORECASE,
@@ -60,11 +61,15 @@ def split_electrode(name: str) -> tuple[str, str] | None:
 
 def undecorate(name: str) -> str:
     """Strip prefix, padding and reference from a name, and spell electrodes as MNE does."""
-    bare = _REFERENCE.sub("", _PREFIX.sub("", name.strip()).strip(". ")).strip(". ")
+    bare = _PREFIX.sub("", name.strip()).strip(". ")
+    if not _BOTH_EARS.fullmatch(bare):
+        bare = _REFERENCE.sub("", bare).strip(". ")
     parts = [split_electrode(part.strip(". ")) for part in bare.split("-")]
     if all(parts):
         return "-".join("".join(part) for part in parts if part)
-    return bare or name
+    if _NUMBERED.fullmatch(bare):
+        return bare.upper()
+    return bare.replace("EEG ", "EEG") or name
 
 
 def is_bipolar(label: str) -> bool:

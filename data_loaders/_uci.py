@@ -22,6 +22,7 @@ from ._uci_text import parse_text, subject_in_header
 from ._uci_trial import N_TIMES, SFREQ, SUBJECT_ID, Trial
 
 _HEAD_BYTES = 4096
+_PLAUSIBLE_MICROVOLTS = 2000
 _CLUTTER = re.compile(
     r"\.[^.]|__MACOSX$|~\$|(readme|licen[cs]e|changes)(\.\w+)?$|(thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
@@ -198,6 +199,11 @@ def _oddities(trials: list[Trial]) -> list[str]:
         notes.append(
             f"The trials have {n_channels} channels and {n_times} samples, where the published "
             f"ones have {len(UCI_CHANNELS)} and {N_TIMES}. They are read as {SFREQ:g} Hz."
+        )
+    if huge := [t.number for t in trials if np.abs(t.microvolts).max() > _PLAUSIBLE_MICROVOLTS]:
+        notes.append(
+            f"Trials {listing(huge)} exceed {_PLAUSIBLE_MICROVOLTS} µV. If a spreadsheet saved "
+            "them, check that it did not take decimal points for thousands separators."
         )
     numbers = defaultdict(list)
     for trial in trials:

@@ -38,7 +38,10 @@ def parse_csv(text: str, subject: str) -> Iterator[Trial | UnreadableError]:
     rows = _read_rows(text)
     for name in rows["name"].unique():
         if not re.fullmatch(SUBJECT_ID, name.strip().lower()):
-            raise UnreadableError(f"cut off or corrupt: a row has {name[:30]!r} as its subject")
+            row = (rows["name"] == name).argmax() + 1
+            raise UnreadableError(
+                f"cut off or corrupt: data row {row} has {name[:30]!r} where a subject ID belongs"
+            )
     for column in _NUMBERS:
         rows[column] = to_numbers(rows[column], column)
     rows = rows[rows["name"].str.strip().str.lower() == subject]
@@ -95,4 +98,7 @@ def _read_rows(text: str) -> pd.DataFrame:
             f"cut off or corrupt: the header has {len(header.columns)} fields and the rows "
             f"have {rows.shape[1]}"
         )
-    return pd.DataFrame({name: rows[column] for name, column in where.items()})
+    table = pd.DataFrame({name: rows[column] for name, column in where.items()})
+    for name in _WORDS:  # pandas may make numbers of categories that look like them.
+        table[name] = table[name].cat.rename_categories(str)
+    return table
