@@ -11,13 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import validate_data
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_is_fitted, validate_data
 
+from . import _selection, simulation
 from ._graph import edge_counts, n_edges, threshold
+from ._kronecker import Structure
 from ._memory import require_memory
-from ._problem import Callback, Problem, Solution
+from ._problem import Callback, Problem, Solution, lasso
+from ._refit import refit
+from ._scaling import scale
 from ._search import search_penalties
-from ._tensor import Array, mean_product
+from ._tensor import Array
 
 PerMode = float | Sequence[float]
 
@@ -31,10 +36,11 @@ class TensorGraph(BaseEstimator, ABC):
 
     def __init__(
         self,
-        alpha: PerMode | None = None,
+        alpha: PerMode | str | None = None,
         *,
         density: PerMode = 0.05,
         surplus: PerMode = 1.0,
+        refit: bool = False,
         standardize: bool = True,
         tol: float = 1e-6,
         max_iter: int | None = None,
@@ -44,6 +50,7 @@ class TensorGraph(BaseEstimator, ABC):
         self.alpha = alpha
         self.density = density
         self.surplus = surplus
+        self.refit = refit
         self.standardize = standardize
         self.tol = tol
         self.max_iter = max_iter
@@ -51,8 +58,8 @@ class TensorGraph(BaseEstimator, ABC):
         self.sample_axis = sample_axis
 
     @abstractmethod
-    def _problem(self, X: Array) -> Problem:
-        """Bind the model to `X`, which holds its observations last."""
+    def _solver(self) -> Any:
+        """Return the `Problem` class, which binds the model to data with observations last."""
 
     def _default_max_iter(self) -> int:
         return 1000
@@ -74,26 +81,103 @@ class TensorGraph(BaseEstimator, ABC):
         -------
         self
         """
-        max_iter = self._check_stopping()
-        data = self._observations_last(X)
-        shape = data.shape[:-1]
-        density = _per_mode("density", self.density, len(shape), high=1)
-        surplus = _per_mode("surplus", self.surplus, len(shape), low=1, closed=True)
+        max_iter, data = self._check_stopping(), self._observations_last(X)
+        density = per_mode("density", self.density, data.ndim - 1, high=1)
+        alpha, problem, solution, remarks = self._penalized(data, density, max_iter, callback)
+        self._start: Solution = solution
+        self.refitted_ = [False] * len(density)
+        if self.refit and solution.optimality <= self.tol:
+            shares = density if self.alpha is None else np.ones_like(density)
+            supports = [threshold(A, d) != 0 for A, d in zip(solution.factors, shares, strict=True)]
+            solution, self.refitted_, reasons = refit(
+                problem, solution, supports, alpha, self.tol, max_iter, callback
+            )
+            remarks += reasons
+        self._store(alpha, density, solution)
+        self._warn(density, remarks)
+        return self
+
+    def score(self, X: ArrayLike, y: None = None) -> float:
+        """Return the mean log-likelihood of observations, such as held-out ones.
+
+        For the paper's loss this is a pseudo-log-likelihood, which ranks penalties but cannot
+        be compared with another model's likelihood.
+
+        Parameters
+        ----------
+        X : array-like, shape (m_1, ..., m_K, n_observations)
+            In the units of the fitted data, along `sample_axis`.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        float
+            In nats for each observation; higher is better.
+        """
+        check_is_fitted(self)
+        data = self._observations_last(X, reset=False)
+        self._check_shape(data, "score")
+        data = (data - self.mean_[..., None]) / self.scale_[..., None]
+        constant = np.log(math.sqrt(2 * math.pi) * self.scale_).sum()
+        return float(-self._solver().loss(data, self._solution) - constant)
+
+    @available_if(lambda self: hasattr(self._solver(), "structure"))
+    def sample(self, n_samples: int = 1, random_state: Any = None) -> Array:
+        """Draw observations from the fitted Gaussian. The paper's loss defines none.
+
+        Parameters
+        ----------
+        n_samples : int
+        random_state : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        ndarray, shape (m_1, ..., m_K, n_samples)
+            In the units of the fitted data, along `sample_axis`.
+        """
+        check_is_fitted(self)
+        structure: Structure = self._solver().structure
+        drawn = simulation.sample(self._solution.psi, n_samples, structure, random_state)
+        drawn = drawn * self.scale_[..., None] + self.mean_[..., None]
+        return np.moveaxis(drawn, -1, self.sample_axis)
+
+    def _penalized(
+        self, data: Array, density: Array, max_iter: int, callback: Callback | None
+    ) -> tuple[Array, Problem, Solution, list[str]]:
+        """Choose the penalties and fit them; also return the problem, and remarks."""
+        shape, rule = data.shape[:-1], self.alpha if isinstance(self.alpha, str) else None
+        if rule not in (None, *_selection.RULES):
+            raise ValueError(f"alpha must be penalties, 'cv', 'ebic' or None; got {rule!r}.")
+        surplus = per_mode("surplus", self.surplus, len(shape), low=1, closed=True)
         require_memory(
-            4 * data.size + 8 * sum(m * m for m in shape), f"A tensor of shape {data.shape}"
+            (12 if rule == "cv" else 4) * data.size + 12 * sum(m * m for m in shape),
+            f"A tensor of shape {data.shape}",
         )
-        problem = self._problem(self._scale(data))
-        start = self._start(shape)
+        start, remarks = self._warm_start(data), []
+        scaled, self.mean_, self.scale_ = scale(data, self.standardize)
+        problem: Problem = self._solver()(scaled)
         if self.alpha is None:
             aim = np.minimum(density * surplus, np.maximum(density, 0.5))
             wanted = np.array([n_edges(m, d) for m, d in zip(shape, aim, strict=True)])
             alpha, solution = search_penalties(problem, wanted, start, self.tol, max_iter, callback)
+            return alpha, problem, solution, remarks
+        if rule is None:
+            alpha = per_mode("alpha", self.alpha, len(shape))
         else:
-            alpha = _per_mode("alpha", self.alpha, len(shape))
-            solution = problem.solve(alpha, start, self.tol, max_iter, callback)
-        self._store(alpha, density, solution)
-        self._warn(density)
-        return self
+            if rule == "cv":
+                criterion = _selection.cross_validation(data, self._solver(), self.standardize)
+            else:
+                criterion = _selection.extended_bic(scaled, problem)
+            alpha, start, blocked = _selection.select_penalties(criterion, max_iter, callback)
+            remarks = [
+                f"alpha={rule!r} chose for mode {k} the smallest penalty that it could try, so "
+                "the criterion may still be improving, as it does on band-limited data. A fixed "
+                "density is then the sounder choice."
+                for k in blocked
+            ]
+        solution = problem.solve(lasso(alpha), start, self.tol, max_iter, callback)
+        return alpha, problem, solution, remarks
 
     def _check_stopping(self) -> int:
         max_iter = self._default_max_iter() if self.max_iter is None else self.max_iter
@@ -104,55 +188,53 @@ class TensorGraph(BaseEstimator, ABC):
         return int(max_iter)
 
     def _observations_last(self, X: Any, reset: bool = True) -> Array:
+        if self.sample_axis != 0 and np.ndim(X) > 1:  # scikit-learn counts features on axis 1
+            X = np.moveaxis(np.asarray(X), self.sample_axis, 0)
         X = validate_data(self, X, reset=reset, allow_nd=True, dtype=np.float64)
         if X.size == 0:
-            raise ValueError(f"X is empty: its shape is {X.shape}.")
-        return np.ascontiguousarray(np.moveaxis(X, self.sample_axis, -1))
+            raise ValueError(f"X is empty: its observations have the shape {X.shape[1:]}.")
+        return np.ascontiguousarray(np.moveaxis(X, 0, -1))
 
-    def _scale(self, X: Array) -> Array:
-        """Learn `mean_` and `scale_`, and return the data to be fitted."""
-        self.mean_, self.scale_ = np.zeros(X.shape[:-1]), np.ones(X.shape[:-1])
-        size = np.sqrt(mean_product(X, X))
-        if not self.standardize:
-            _refuse_entries(size == 0, "zero")
-            return X
-        if X.shape[-1] == 1:  # an entry has no spread of its own
-            _refuse_entries(size == 0, "zero")
-            self.scale_ *= np.sqrt(np.mean(size**2))
-            return X / self.scale_[..., None]
-        self.mean_ = X.mean(axis=-1)
-        X = X - self.mean_[..., None]
-        self.scale_ = np.sqrt(mean_product(X, X))
-        _refuse_entries(self.scale_ <= 1e-14 * size, "the same")
-        X /= self.scale_[..., None]
-        return X
+    def _check_shape(self, data: Array, purpose: str) -> None:
+        if (shape := data.shape[:-1]) != self.diagonal_.shape:
+            raise ValueError(
+                f"{purpose} needs observations of shape {self.diagonal_.shape}, got {shape}."
+            )
 
-    def _start(self, shape: tuple[int, ...]) -> Solution | None:
+    def _warm_start(self, data: Array) -> Solution | None:
         if not (self.warm_start and hasattr(self, "_solution")):
             return None
-        if self.diagonal_.shape != shape:
-            raise ValueError(
-                f"warm_start needs observations of shape {self.diagonal_.shape}, got {shape}."
-            )
-        return self._solution
+        self._check_shape(data, "warm_start")
+        usable = bool(self._start.psi) or not hasattr(self._solver(), "structure")
+        return self._start if usable else None
 
     def _store(self, alpha: Array, density: Array, solution: Solution) -> None:
         self._solution: Solution = solution
         self.alpha_ = alpha
         self.factors_ = solution.factors
         self.diagonal_: Array = solution.diagonal
-        self.graphs_ = [threshold(A, d) for A, d in zip(solution.factors, density, strict=True)]
+        self.psi_ = solution.psi or None
+        shares = np.ones_like(density) if isinstance(self.alpha, str) else density
+        self.graphs_ = [threshold(A, d) for A, d in zip(solution.factors, shares, strict=True)]
         self.optimality_ = solution.optimality
         self.converged_ = bool(solution.optimality <= self.tol)
         self.n_iter_ = solution.n_iter
 
-    def _warn(self, density: Array) -> None:
+    def _warn(self, density: Array, remarks: list[str]) -> None:
+        for remark in remarks:
+            warnings.warn(remark, UserWarning, stacklevel=3)
         if not self.converged_:
+            advice = (
+                "It had stalled: the problem is too ill-conditioned, as small penalties leave it "
+                "when observations are few or the data is nearly rank-deficient. Raise the "
+                "penalties, or lower the density."
+                if self._solution.stalled
+                else "Raise max_iter, or the penalties."
+            )
             warnings.warn(
                 f"{type(self).__name__} stopped after {self.n_iter_} iterations with the "
                 f"optimality conditions met to {self.optimality_:.1e}, short of tol={self.tol:g}. "
-                "Raise max_iter, or the penalties: small ones leave the problem ill-conditioned "
-                "when observations are few or the data is nearly rank-deficient.",
+                + advice,
                 ConvergenceWarning,
                 stacklevel=3,
             )
@@ -162,13 +244,13 @@ class TensorGraph(BaseEstimator, ABC):
             if count < (wanted := n_edges(len(self.factors_[k]), density[k])):
                 warnings.warn(
                     f"Mode {k} has {count} edges, fewer than the {wanted} that a density of "
-                    f"{density[k]:g} asks for; no penalty tried gave more.",
+                    f"{density[k]:g} asks for; no penalty that could be fitted gave more.",
                     SparseGraphWarning,
                     stacklevel=3,
                 )
 
 
-def _per_mode(
+def per_mode(
     name: str, value: Any, n_modes: int, low: float = 0, high: float = 1e300, closed: bool = False
 ) -> Array:
     """Return one checked number for each mode."""
@@ -183,12 +265,3 @@ def _per_mode(
         limits += f" and at most {high:g}" if high < 1e300 else " and finite"
         raise ValueError(f"{name} must be {limits}, got {value!r}.")
     return values
-
-
-def _refuse_entries(degenerate: np.ndarray, how: str) -> None:
-    if degenerate.any():
-        first = tuple(np.argwhere(degenerate)[0].tolist())
-        raise ValueError(
-            f"{degenerate.sum()} entries of X, the first at {first}, are {how} in every "
-            "observation, which leaves the fit without a finite optimum. Remove them."
-        )

@@ -111,3 +111,22 @@ def hessian_blocks(stars: Stars, S: Array, J: Array, D: Array) -> Array:
                 blocks[stars.offset[i] + s * size + t] = value
                 blocks[stars.offset[i] + t * size + s] = value
     return blocks
+
+
+@kernel
+def move_residual(R: Array, X: Array, stars: Stars, step: Array, dW: Array) -> None:
+    """Add the effect of a step in the edges and in W, shape (m, fibre), to the residual."""
+    before, m, after, n = X.shape
+    rows, source = R.reshape(before, m, after * n), X.reshape(before, m, after * n)
+    for p in range(before):
+        for i in range(m):
+            row = rows[p, i]
+            for q in range(after):
+                entry, own, size = R[p, i, q], X[p, i, q], dW[i, p * after + q]
+                for o in range(n):
+                    entry[o] += size * own[o]
+            for s in range(stars.first[i], stars.first[i + 1]):
+                size, far = step[stars.edge[s]], source[p, stars.other[s]]
+                if size != 0:
+                    for c in range(after * n):
+                        row[c] += size * far[c]

@@ -1,60 +1,95 @@
-"""Minimize a Newton model: a quadratic in star blocks plus the ℓ1 penalty."""
+"""Minimize a Newton model: a quadratic in star blocks plus the ℓ1 penalty.
+
+Coordinate descent alone needs about as many sweeps as the condition number, which passes 10⁴
+on band-limited data. Symmetric sweeps with Nesterov's momentum need about its square root,
+change the support as they go, and need no factorization.
+"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._hessian import Stars
 from ._jit import kernel
 from ._tensor import Array
 
+# Unsigned, which spares the compiled loops their checks for negative indices.
+Addresses = NDArray[np.uint64]
 
-@kernel
-def _add_column(stars: Stars, blocks: Array, e: int, step: float, out: Array) -> None:
-    for side in range(2):
-        i = stars.ends[side, e]
-        first = np.uint64(stars.first[i])
-        size = np.uint64(stars.first[i + 1] - stars.first[i])
-        row = np.uint64(stars.offset[i]) + (np.uint64(stars.slots[side, e]) - first) * size
-        for t in range(size):
-            out[first + t] += step * blocks[row + t]
+_MAX_SWEEPS = 2000
 
 
-@kernel
 def solve_lasso(
-    stars: Stars, blocks: Array, gradient: Array, start: Array, alpha: float, tol: float, limit: int
-) -> tuple[Array, int]:
-    """Minimize."""
-    n = len(start)
-    curvature = np.zeros(n)
-    for e in range(n):
-        for side in range(2):
-            i = stars.ends[side, e]
-            size = stars.first[i + 1] - stars.first[i]
-            curvature[e] += blocks[
-                stars.offset[i] + (stars.slots[side, e] - stars.first[i]) * (size + 1)
-            ]
-    x, z = start.copy(), np.zeros(2 * n)
-    x_old, z_old = x.copy(), z.copy()
-    age, value = 0, 0.0
-    for it in range(limit):
-        for u in range(2 * n):
-            e = u if u < n else 2 * n - 1 - u
-            pull = curvature[e] * x[e] - gradient[e] - z[stars.slots[0, e]] - z[stars.slots[1, e]]
-            new = np.sign(pull) * max(abs(pull) - alpha, 0.0) / curvature[e]
-            if new != x[e]:
-                _add_column(stars, blocks, e, new - x[e], z)
-                x[e] = new
-        worst, change = 0.0, 0.0
-        for e in range(n):
-            g = gradient[e] + z[stars.slots[0, e]] + z[stars.slots[1, e]]
-            g_old = gradient[e] + z_old[stars.slots[0, e]] + z_old[stars.slots[1, e]]
-            change += (g + g_old) / 2 * (x[e] - x_old[e]) + alpha * (abs(x[e]) - abs(x_old[e]))
-            worst = max(worst, abs(g + alpha * np.sign(x[e])) if x[e] != 0 else abs(g) - alpha)
-        if worst <= tol * alpha or it == limit - 1:
-            break
-        age = 0 if change > 0 else age + 1
-        beta = age / (age + 3)
-        for e in range(n):
-            x[e], x_old[e] = x[e] + beta * (x[e] - x_old[e]), x[e]
-        for s in range(2 * n):
-            z[s], z_old[s] = z[s] + beta * (z[s] - z_old[s]), z[s]
-    return x, it + 1
+    stars: Stars, blocks: Array, gradient: Array, start: Array, alpha: float, tol: float
+) -> tuple[Array, bool]:
+    """Minimize ``gᵀd + dᵀHd / 2 + α‖start + d‖₁``; return ``start + d``, and if `tol` was met."""
+    first, size = stars.first[stars.ends], np.diff(stars.first)[stars.ends]
+    row = stars.offset[stars.ends] + (stars.slots - first) * size
+    curvature = blocks[row + stars.slots - first].sum(axis=0)
+    addresses = np.stack([stars.slots, first, size, row]).T.astype(np.uint64, order="C")
+    return _accelerate(addresses, blocks, curvature, gradient, start, alpha, tol)
+
+
+@kernel
+def _accelerate(
+    at: Addresses,
+    blocks: Array,
+    curvature: Array,
+    gradient: Array,
+    start: Array,
+    alpha: float,
+    tol: float,
+) -> tuple[Array, bool]:
+    """Alternate sweeps and momentum. An edge's derivative is the sum of `z` in its two slots."""
+    x, z = start.copy(), np.zeros(2 * len(start))
+    for e in range(len(x)):
+        z[at[e, 0, 0]] = gradient[e]
+    x_old, z_old, age = x.copy(), z.copy(), 0
+    for _ in range(_MAX_SWEEPS):
+        _sweep(at, blocks, curvature, x, z, alpha)
+        worst, change = _progress(at, x, z, x_old, z_old, alpha)
+        if change > 0 and age > 0:  # overshot: go back, and start again from rest
+            x, z, age = x_old.copy(), z_old.copy(), 0
+            continue
+        if worst <= tol:
+            return x, True
+        age += 1
+        extrapolate(x, x_old, age / (age + 3))
+        extrapolate(z, z_old, age / (age + 3))
+    return x_old, False
+
+
+@kernel
+def _sweep(at: Addresses, blocks: Array, curvature: Array, x: Array, z: Array, alpha: float) -> None:
+    """Soft-threshold each edge, forwards and then backwards."""
+    n = len(x)
+    for turn in range(2 * n):
+        e = np.uint64(min(turn, 2 * n - 1 - turn))
+        pull = curvature[e] * x[e] - z[at[e, 0, 0]] - z[at[e, 1, 0]]
+        value = (pull - min(max(pull, -alpha), alpha)) * (1 / curvature[e])
+        step, x[e] = value - x[e], value
+        if step != 0:
+            for side in range(2):
+                first, row = at[e, side, 1], at[e, side, 3]
+                for t in range(at[e, side, 2]):
+                    z[first + t] += step * blocks[row + t]
+
+
+@kernel
+def _progress(
+    at: Addresses, x: Array, z: Array, x_old: Array, z_old: Array, alpha: float
+) -> tuple[float, float]:
+    """Return the largest violation at `x`, and the objective's change from `x_old`."""
+    worst, change = 0.0, 0.0
+    for e in range(len(x)):
+        left, right = at[e, 0, 0], at[e, 1, 0]
+        now, before = z[left] + z[right], z_old[left] + z_old[right]
+        change += (now + before) / 2 * (x[e] - x_old[e]) + alpha * (abs(x[e]) - abs(x_old[e]))
+        worst = max(worst, abs(now + np.copysign(alpha, x[e])) if x[e] != 0 else abs(now) - alpha)
+    return worst, change
+
+
+@kernel
+def extrapolate(now: Array, old: Array, momentum: float) -> None:
+    """Move `now` further along its last step, and keep its present value in `old`."""
+    for i in range(len(now)):
+        now[i], old[i] = now[i] + momentum * (now[i] - old[i]), now[i]

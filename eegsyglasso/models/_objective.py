@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._problem import Solution
+from ._problem import Mask, Solution
 from ._tensor import Array, mean_product, mode_gram, mode_product
 
 
@@ -29,13 +29,6 @@ def residual(X: Array, factors: Sequence[Array], W: Array) -> Array:
     return R
 
 
-def objective(X: Array, factors: Sequence[Array], W: Array, alpha: Array) -> float:
-    """Return the penalized objective."""
-    R = residual(X, factors, W)
-    penalty = sum(a * np.abs(A).sum() / 2 for a, A in zip(alpha, factors, strict=True))
-    return float(np.vdot(R, R) / (2 * X.shape[-1]) - np.log(W).sum() + penalty)
-
-
 def edge_gradient(R: Array, X: Array, k: int) -> Array:
     """Return the loss's derivative in each pair of mode `k`, as a symmetric matrix."""
     G = mode_gram(R, X, k)
@@ -43,18 +36,9 @@ def edge_gradient(R: Array, X: Array, k: int) -> Array:
     return G + G.T
 
 
-def edge_violation(gradient: Array, weights: Array, alpha: float) -> Array:
-    """Return how far each edge is from the lasso's optimality condition, relative to `alpha`."""
-    at_zero = np.maximum(np.abs(gradient) - alpha, 0)
-    return np.where(weights == 0, at_zero, np.abs(gradient + alpha * np.sign(weights))) / alpha
-
-
-def optimality(X: Array, R: Array, factors: Sequence[Array], W: Array, alpha: Array) -> float:
-    """Return the largest violation of the optimality conditions, given the residual `R`."""
-    worst = [np.abs(W * mean_product(R, X) - 1).max()]
-    for k, factor in enumerate(factors):
-        worst.append(edge_violation(edge_gradient(R, X, k), factor, alpha[k]).max())
-    return float(np.max(worst))
+def diagonal_violation(R: Array, X: Array, W: Array) -> float:
+    """Return how far W is from its optimality condition, ``W ∘ mean(R ∘ X) = 1``."""
+    return float(np.abs(W * mean_product(R, X) - 1).max())
 
 
 class Sylvester:
@@ -65,6 +49,12 @@ class Sylvester:
         self.a = mean_product(X, X)
         self.S = [mode_gram(X, X, k) for k in range(X.ndim - 1)]
 
+    @staticmethod
+    def loss(X: Array, solution: Solution) -> float:
+        """Return the objective on `X`, without its penalty."""
+        R = residual(X, solution.factors, solution.diagonal)
+        return float(np.vdot(R, R) / (2 * X.shape[-1]) - np.log(solution.diagonal).sum())
+
     def empty(self) -> Solution:
         """Return the best fit without edges."""
         return Solution([np.zeros_like(S) for S in self.S], self.a**-0.5)
@@ -73,6 +63,11 @@ class Sylvester:
         """Return, for each mode, the penalty from which all graphs together are empty."""
         R = self.empty().diagonal[..., None] * self.X
         return np.array([np.abs(edge_gradient(R, self.X, k)).max() for k in range(len(self.S))])
+
+    def prune(self, solution: Solution, supports: Sequence[Mask]) -> Solution:
+        """Return a valid start that has no edge outside `supports`."""
+        kept = [A * support for A, support in zip(solution.factors, supports, strict=True)]
+        return Solution(kept, solution.diagonal)
 
     def update_diagonal(self, R: Array, W: Array) -> Array:
         """Return the best W for the edges behind the residual `R`, and bring `R` up to date."""

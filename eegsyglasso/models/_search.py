@@ -1,7 +1,8 @@
 """Search the penalties of all modes together for given numbers of edges.
 
-Penalties move on a fixed geometric grid below each mode's `alpha_max`. The grid is coarse
-enough that rounding errors, such as a change of units brings, lead to the same point.
+Penalties come down from each mode's `alpha_max` on a geometric grid, each fit starting from
+the last. The grid is coarse enough that rounding errors, such as a change of units brings,
+lead to the same point.
 """
 
 from dataclasses import replace
@@ -9,13 +10,24 @@ from dataclasses import replace
 import numpy as np
 
 from ._graph import edge_counts
-from ._problem import Callback, Problem, Solution
+from ._problem import Callback, Problem, Solution, lasso
 from ._tensor import Array, Indices
 
 _PER_OCTAVE = 4  # grid points for each halving of a penalty
-_LOWEST = 24 * _PER_OCTAVE
+_HIGHEST, _LOWEST = -4 * _PER_OCTAVE, 16 * _PER_OCTAVE
 _LONGEST_MOVE = 2 * _PER_OCTAVE
-_MAX_ROUNDS = 30
+_SLACK = np.log(1.3)  # a mode may exceed its number of edges by this factor
+# The log of an edge count grows by about this much a grid point: a first guess, and limits.
+_SLOPE, _SLOPES = 0.2, (0.12, 1.0)
+# Tolerances that tell the counts well enough, after a long move down and after any other.
+_FAR, _NEAR = 1.0, 0.1
+_MAX_ROUNDS = 40
+
+
+def ceiling(problem: Problem) -> Array:
+    """Return each mode's `alpha_max`, or 1 for a mode that has no edge at any penalty."""
+    top = problem.alpha_max()
+    return np.where(top > 0, top, 1.0)
 
 
 def search_penalties(
@@ -27,29 +39,66 @@ def search_penalties(
     callback: Callback | None = None,
 ) -> tuple[Array, Solution]:
     """Return penalties that leave just over `wanted` edges in each mode, and the fit there."""
-    top = problem.alpha_max()
-    top = np.where(top > 0, top, 1.0)
-    level = np.where(wanted > 0, _PER_OCTAVE, -_PER_OCTAVE)
-    solution, n_iter, seen = start, 0, set()
-    slope = np.full(len(top), 0.2)
-    last = None
-    for _ in range(_MAX_ROUNDS):
+    top, walk, n_iter = ceiling(problem), _Walk(wanted), 0
+    solution, accuracy = start, _FAR if start is None else _NEAR
+    solved: list[tuple[Indices, Solution]] = []
+
+    def solve(level: Indices, start: Solution | None, accuracy: float) -> tuple[Array, Solution]:
+        nonlocal n_iter
         alpha = top * 2.0 ** (-level / _PER_OCTAVE)
-        solution = problem.solve(alpha, solution, max(tol, 1e-2), max_iter, callback)
+        solution = problem.solve(lasso(alpha), start, max(tol, accuracy), max_iter, callback)
         n_iter += solution.n_iter
-        counts = edge_counts(solution.factors)
-        logs = np.log(counts + 1)
-        if last is not None:
-            moved = level != last[0]
-            slope[moved] = np.clip((logs - last[1])[moved] / (level - last[0])[moved], 0.04, 0.5)
-        last = level, logs
-        move = np.clip(np.ceil((np.log(wanted + 1) - logs) / slope), -_LONGEST_MOVE, _LONGEST_MOVE)
-        seen.add(tuple(level))
-        proposal = np.minimum(level + move.astype(int), _LOWEST)
-        if tuple(proposal) in seen:
-            proposal = np.maximum(proposal, level)
-            if (proposal == level).all():
-                break
-        level = proposal
-    solution = problem.solve(alpha, solution, tol, max_iter, callback)
-    return alpha, replace(solution, n_iter=n_iter + solution.n_iter)
+        return alpha, replace(solution, n_iter=n_iter) if accuracy == 0 else solution
+
+    for _ in range(_MAX_ROUNDS):
+        level = walk.level
+        alpha, solution = solve(level, solution, accuracy)
+        if solution.optimality > max(tol, accuracy):  # smaller penalties would be no easier
+            easier = [point for point in solved if (point[0] < level).any()]
+            if solution.stalled and easier:  # a sparser graph that can be trusted
+                return solve(*easier[-1], 0)
+            break
+        solved.append((level, solution))
+        move = walk.advance(edge_counts(solution.factors), final=accuracy == 0)
+        if accuracy == 0 and not move.any():
+            return alpha, solution
+        if move.max() >= _PER_OCTAVE and move.min() >= 0:
+            accuracy = _FAR
+        else:
+            accuracy = _NEAR if move.any() or accuracy == _FAR else 0
+    return (alpha, solution) if accuracy == 0 and solution else solve(level, solution, 0)
+
+
+class _Walk:
+    """Secant steps on the grid, which end where the counts are right or the steps would cycle."""
+
+    def __init__(self, wanted: Indices) -> None:
+        self.wanted = wanted
+        self.level = np.where(wanted > 0, _PER_OCTAVE, -_PER_OCTAVE)
+        self.slope = np.full(len(wanted), _SLOPE)
+        self.history: list[tuple[Indices, Array]] = []
+        self.only_down = False
+
+    def advance(self, counts: Indices, final: bool) -> Indices:
+        """Choose the next grid point from the counts at this one; return the move to it."""
+        deficit = np.log((self.wanted + 1) / (counts + 1))
+        self._learn_slope(deficit)
+        move = np.round((deficit + _SLACK / 2) / self.slope).astype(int)
+        move = np.select(
+            [deficit > 0, deficit < -_SLACK],
+            [move.clip(1, _LONGEST_MOVE), move.clip(-_LONGEST_MOVE, -1)],
+        )
+        cycling = move.any() and any((self.level + move == old).all() for old, _ in self.history)
+        self.only_down |= final or bool(cycling)
+        if self.only_down:
+            move = (deficit > 0).astype(int)
+        previous, self.level = self.level, (self.level + move).clip(_HIGHEST, _LOWEST)
+        return self.level - previous
+
+    def _learn_slope(self, deficit: Array) -> None:
+        if self.history:
+            level, before = self.history[-1]
+            moved = level != self.level
+            secant = (before - deficit)[moved] / (self.level - level)[moved]
+            self.slope[moved] = secant.clip(*_SLOPES)
+        self.history.append((self.level, deficit))

@@ -1,0 +1,106 @@
+"""Write files whole or not at all, with names from users' data kept as text."""
+
+import hashlib
+import json
+import math
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data_loaders import InputError
+
+StrPath = str | os.PathLike[str]
+
+_STAGING = ".partial-"
+_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.(tsv|json|html|png|svg|pdf)")
+
+
+def write_files(
+    folder: StrPath,
+    files: Mapping[str, bytes],
+    marker: str | None = None,
+    stale: Iterable[str] = (),
+) -> None:
+    """Put `files` into `folder`, replacing nothing until all of them are on disk.
+
+    The file `marker` vouches for the others, so it goes first and returns last. `stale` names
+    files of an earlier run that must not survive beside the new ones.
+    """
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    if marker:
+        for leftover in folder.glob(f"{_STAGING}*"):  # of a run that was killed
+            shutil.rmtree(leftover, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        for name, content in files.items():
+            try:
+                _write_durably(Path(staging, name), content)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(folder / name)) from error
+        for name in [*([marker] if marker else []), *set(stale) - set(files)]:
+            (folder / name).unlink(missing_ok=True)
+        for name in sorted(files, key=lambda name: name == marker):
+            Path(staging, name).replace(folder / name)
+
+
+def _write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def safe_name(name: str) -> str:
+    """Return `name` if it is a harmless file name on every system, or else a stand-in."""
+    safe = re.sub(r"[^\w. -]", "_", name)[:60].strip(". -")
+    if safe == name and name and not _RESERVED.fullmatch(name):
+        return name
+    return f"{safe.replace('.', '_') or 'subject'}-{short_hash(name)}"
+
+
+def short_hash(name: str) -> str:
+    """Return a suffix that keeps similar names apart."""
+    return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
+
+
+def tsv(table: pd.DataFrame) -> bytes:
+    """Return a table as tab-separated text in which a spreadsheet finds no formula."""
+    safe = table.map(_as_text).rename(columns=_as_text)
+    text = safe.to_csv(sep="\t", index=False, na_rep="n/a", lineterminator="\n")
+    return text.encode(errors="backslashreplace")
+
+
+def _as_text(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    value = re.sub(r"[\t\r\n]", " ", value)
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def strict_json(content: Any) -> bytes:
+    """Return indented JSON, with null for the NaN and infinity that JSON lacks."""
+    return json.dumps(_finite(content), indent=2, allow_nan=False).encode() + b"\n"
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def check_writable(folder: StrPath) -> None:
+    """Refuse an unusable output folder before the work starts, and without creating it."""
+    path = Path(folder).absolute()
+    existing = next(place for place in (path, *path.parents) if place.exists())
+    if not existing.is_dir():
+        raise InputError(f"Cannot write to {folder}: {existing} is a file, not a folder.")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"Cannot write to {folder}: {existing} is read-only.")

@@ -1,0 +1,266 @@
+"""One subject's fitted graphs."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from data_loaders import InputError, electrodes
+
+from .._settings import Settings
+from ..models._graph import n_edges, strongest_edges, threshold
+from . import _format, measures
+from ._files import StrPath, write_files
+from ._scores import node_scores, time_scores
+from .measures import Array
+
+if TYPE_CHECKING:
+    import mne_connectivity
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The graphs of one subject, with all that is needed to redraw and to trust them.
+
+    Get one from `analyze` or `load_result`. A mode is "node", "time" or, if it was fitted,
+    "trial". Weights are entries of Ψ, not partial correlations; a negative weight is a
+    positive coupling.
+
+    Attributes
+    ----------
+    subject : str
+    group : str or None
+    simulated : bool
+    ch_names, labels : list of str
+        The nodes, as the file names them and in their clean form.
+    positions : ndarray, shape (n_nodes, 3)
+        Metres in MNE's head frame; NaN where unknown.
+    times : ndarray, shape (n_times,)
+        In seconds.
+    sfreq : float
+        In Hz, after any resampling.
+    factors : dict of ndarray
+        Each mode's unthresholded factor, with a zero diagonal.
+    diagonal : ndarray, shape (n_nodes, n_times)
+        W; with a trial graph it has a third axis.
+    alpha : ndarray, shape (n_modes,)
+        The penalties.
+    density : dict
+        The density at which each mode is shown; see `at_density`.
+    converged : bool
+    optimality : float
+        The largest violation of the optimality conditions.
+    n_iter : int
+    noise_factor : ndarray, shape (n_times, n_times)
+        The temporal factor of white noise put through the same pipeline.
+    stability : dict of ndarray
+        If asked for, the share of resamples whose graph holds each pair, by mode.
+    split_half : dict of float
+        If asked for, the Dice agreement of two halves of the trials, by mode.
+    trials : dict
+        The condition of each trial used, by its row among the recording's trials.
+    dropped_channels, dropped_trials, skipped_files : dict
+        What was left out, and why.
+    notes : list of str
+        Warnings about the data and the fit.
+    settings : Settings
+    versions : dict
+        Of this package and the libraries behind the fit.
+    fingerprint : str
+        A hash of the recording.
+    """
+
+    subject: str
+    group: str | None
+    simulated: bool
+    ch_names: list[str]
+    labels: list[str]
+    positions: Array
+    times: Array
+    sfreq: float
+    factors: dict[str, Array]
+    diagonal: Array
+    alpha: Array
+    density: dict[str, float]
+    converged: bool
+    optimality: float
+    n_iter: int
+    noise_factor: Array
+    stability: dict[str, Array]
+    split_half: dict[str, float]
+    trials: dict[int, str]
+    dropped_channels: dict[str, str]
+    dropped_trials: dict[int, str]
+    skipped_files: dict[str, str]
+    notes: list[str]
+    settings: Settings
+    versions: dict[str, str]
+    fingerprint: str
+
+    @property
+    def title(self) -> str:
+        """The subject with its group, marked if simulated or not converged."""
+        marks = [self.group] if self.group else []
+        marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
+        return self.subject + (f" ({', '.join(marks)})" if marks else "")
+
+    def at_density(self, density: float | tuple[float, ...]) -> Self:
+        """Return the same fit, shown at another density.
+
+        Parameters
+        ----------
+        density : float or tuple of float
+            Share of possible pairs, for all modes or for each. A fit that has fewer edges is
+            not padded; see `shortfalls`.
+
+        Returns
+        -------
+        Result
+        """
+        shares = replace(self.settings, density=density).density
+        return replace(self, density=dict(zip(self.factors, shares, strict=True)))
+
+    def graph(self, mode: str = "node") -> Array:
+        """Return one mode's strongest edges.
+
+        Parameters
+        ----------
+        mode : {"node", "time", "trial"}
+
+        Returns
+        -------
+        ndarray, shape (m, m)
+            The factor, thresholded to `density`.
+        """
+        if mode not in self.factors:
+            raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
+        return threshold(self.factors[mode], self.density[mode])
+
+    def noise_graph(self) -> Array:
+        """Return the temporal graph of white noise at the same density, (n_times, n_times)."""
+        return threshold(self.noise_factor, self.density["time"])
+
+    def shortfalls(self) -> list[str]:
+        """Return a sentence for each graph that has fewer edges than its density asks for."""
+        sentences = []
+        for mode, factor in self.factors.items():
+            count, wanted = np.count_nonzero(factor) // 2, n_edges(len(factor), self.density[mode])
+            if count < wanted:
+                sentences.append(
+                    f"The {mode} graph has only {count} of the {wanted} edges that a density of "
+                    f"{100 * self.density[mode]:.3g}% asks for, and is not padded."
+                )
+        return sentences
+
+    def edges(self, mode: str = "node") -> pd.DataFrame:
+        """Tabulate one mode's edges, strongest first.
+
+        Parameters
+        ----------
+        mode : {"node", "time", "trial"}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``source``, ``target`` (channel names, sample numbers or rows of trials) and
+            ``weight``; then the ends' regions, times in ms or conditions, and any ``stability``.
+        """
+        graph = self.graph(mode)
+        i, j = strongest_edges(graph, graph.size)
+        names, column, facts = self._describe(mode)
+        table = pd.DataFrame({"source": names[i], "target": names[j], "weight": graph[i, j]})
+        table[f"source_{column}"], table[f"target_{column}"] = facts[i], facts[j]
+        if mode == "time":
+            table["lag_ms"] = 1000 * (j - i) / self.sfreq
+        if mode in self.stability:
+            table["stability"] = self.stability[mode][i, j]
+        return table
+
+    def nodes(self) -> pd.DataFrame:
+        """Return a row for each channel: ``channel``, ``region``, ``degree``, ``strength``."""
+        graph, (names, _, regions) = self.graph(), self._describe("node")
+        values = {"degree": measures.degree(graph), "strength": measures.strength(graph)}
+        return pd.DataFrame({"channel": names, "region": regions, **values})
+
+    def measures(self) -> dict[str, float]:
+        """Return the measures that sum up both graphs, and those of the noise reference."""
+        placed = int(np.isfinite(self.positions).all(axis=1).sum())
+        n_neighbours = n_edges(placed, self.density["node"])
+        return {
+            **node_scores(self.graph(), self.labels, self.positions, n_neighbours),
+            **time_scores(self.graph("time"), self.noise_graph(), self.sfreq),
+        }
+
+    def to_connectivity(self) -> "mne_connectivity.Connectivity":
+        """Convert the node graph to an mne-connectivity container (extra ``connectivity``).
+
+        Returns
+        -------
+        mne_connectivity.Connectivity
+            Its dense form, of shape (n_nodes, n_nodes), is `graph`.
+        """
+        try:
+            from mne_connectivity import Connectivity
+        except ImportError as error:
+            raise ImportError(
+                'This needs mne-connectivity. In the checkout, run: pip install ".[connectivity]"'
+            ) from error
+        return Connectivity(
+            self.graph().ravel(),
+            n_nodes=len(self.ch_names),
+            names=self.ch_names,
+            method=self.settings.model,
+            n_epochs_used=len(self.trials),
+        )
+
+    def save(self, path: StrPath) -> None:
+        """Write the result, atomically and without pickle, for `load_result` to read.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, by convention ending in ``.npz``, or an existing folder for ``result.npz``.
+        """
+        file = _file(path)
+        write_files(file.parent, {file.name: _format.encode(vars(self))})
+
+    def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
+        """Return a mode's node names, and the name and values of a fact about each."""
+        if mode == "node":
+            regions = electrodes.regions(self.labels, self.positions)
+            return np.array(self.ch_names), "region", np.array(regions)
+        if mode == "time":
+            return np.arange(len(self.times)), "ms", 1000 * self.times
+        return np.array(list(self.trials)), "condition", np.array(list(self.trials.values()))
+
+    def __repr__(self) -> str:
+        shape = f"{len(self.ch_names)} nodes × {len(self.times)} times × {len(self.trials)} trials"
+        return f"<Result {self.title}: {shape}>"
+
+
+def load_result(path: StrPath) -> Result:
+    """Read a stored result.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `Result.save`, or a subject's folder that holds ``result.npz``.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, or from a newer release.
+    """
+    file = _file(path)
+    with _format.reading(file):
+        return Result(**_format.decode(file))
+
+
+def _file(path: StrPath) -> Path:
+    return Path(path, "result.npz") if Path(path).is_dir() else Path(path)

@@ -1,0 +1,1 @@
+"""Offline HTML reports, and figures as files. Internal: `run_subject` and `run_cohort` use it."""
