@@ -75,7 +75,8 @@ def fit_cohort(
 
     folders, reused, tasks = _folder_names(list(overviews)), [], {}
     for subject, overview in overviews.items():
-        folder, about = out / folders[subject], overview.description | {"subject": subject}
+        folder = out / folders[subject]
+        about: dict[str, Any] = {**overview.description, "subject": subject}
         stored = _stored(folder, overview, settings)
         if stored is None:
             tasks[subject] = partial(_fit, _reader(cohort, subject), subject, settings, render)

@@ -27,7 +27,7 @@ def measure_tests(
     rows = []
     for name in names:
         samples = [subjects.loc[subjects["group"] == group, name].dropna() for group in pair]
-        row = {"measure": name}
+        row: dict[str, object] = {"measure": name}
         for side, group, sample in zip("ab", pair, samples, strict=False):
             described = {
                 "group": group,
@@ -81,6 +81,6 @@ def edge_tests(
 
 
 def _relative(weights: Array) -> Array:
-    """Return each subject's absolute weights as shares of their sum, free of the penalty's scale."""
+    """Return each subject's absolute weights as shares of their sum, whatever the penalty."""
     total = np.abs(weights).sum(axis=1, keepdims=True)
     return np.abs(weights) / np.where(total > 0, total, 1)

@@ -63,5 +63,5 @@ def time_scores(graph: Array, noise: Array, sfreq: float) -> dict[str, float]:
     for name, weighted in (("noise_edge_correlation", False), ("noise_weight_correlation", True)):
         profiles = [measures.lag_profile(edges, weighted) for edges in (graph, noise)]
         with np.errstate(invalid="ignore", divide="ignore"):
-            scores[name] = float(np.corrcoef(profiles)[0, 1])
+            scores[name] = float(np.asarray(np.corrcoef(profiles))[0, 1])
     return scores

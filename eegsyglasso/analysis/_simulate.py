@@ -81,7 +81,8 @@ def simulate_cohort(
     dict
         Subject ID to `data_loaders.Recording`, in volts and marked as simulated.
     """
-    rng, cohort = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    cohort: dict[str, Recording] = {}
     for group in GROUPS:
         graph = squareform(planted_graph(group, ch_names))
         for _ in range(n_per_group):

@@ -65,7 +65,8 @@ def analyze(
         with about(recording):
             model, notes = fit(prepared.tensor, settings, stage("Fitting"))
             density = _shown_density(model.factors_, settings)
-            stability, agreement = {}, {}
+            stability: dict[str, Array] = {}
+            agreement: dict[str, float] = {}
             if settings.stability:
                 stability, remarks = edge_stability(
                     prepared.tensor, settings, model.alpha_, density, stage("Edge stability")

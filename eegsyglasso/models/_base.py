@@ -154,16 +154,16 @@ class TensorGraph(BaseEstimator, ABC):
             (12 if rule == "cv" else 4) * data.size + 12 * sum(m * m for m in shape),
             f"A tensor of shape {data.shape}",
         )
-        start, remarks = self._warm_start(data), []
+        start = self._warm_start(data)
         scaled, self.mean_, self.scale_ = scale(data, self.standardize)
         problem: Problem = self._solver()(scaled)
         if self.alpha is None:
             aim = np.minimum(density * surplus, np.maximum(density, 0.5))
             wanted = np.array([n_edges(m, d) for m, d in zip(shape, aim, strict=True)])
             alpha, solution = search_penalties(problem, wanted, start, self.tol, max_iter, callback)
-            return alpha, problem, solution, remarks
+            return alpha, problem, solution, []
         if rule is None:
-            alpha = per_mode("alpha", self.alpha, len(shape))
+            alpha, remarks = per_mode("alpha", self.alpha, len(shape)), []
         else:
             if rule == "cv":
                 criterion = _selection.cross_validation(data, self._solver(), self.standardize)

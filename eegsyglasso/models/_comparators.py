@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ._admm import SplitKroneckerSum
 from ._base import TensorGraph
-from ._likelihoods import KroneckerProduct, KroneckerSum
+from ._likelihoods import KroneckerProduct
 
 
 class TeraLasso(TensorGraph):
@@ -18,7 +19,7 @@ class TeraLasso(TensorGraph):
     """
 
     def _solver(self) -> Any:
-        return KroneckerSum
+        return SplitKroneckerSum
 
 
 class Tlasso(TensorGraph):

@@ -54,19 +54,20 @@ class CyclicSolver(ABC):
         """Cycle over the modes from `start` until optimal to `tol`, stalled or out of steps."""
         latest, self._latest = self._latest, None
         point = latest[1] if latest and latest[0] is start else self.iterate(start)
-        best, best_at, exhausted, stalled = math.inf, 0, point.exhausted, False
+        best, best_at, exhausted = math.inf, 0, point.exhausted
         for n_iter in range(1, max_iter + 1):
             worst = max(_visit(point, k, penalty, tol) for k, penalty in enumerate(penalties))
             if worst <= tol:
                 break
             if callback:
-                callback(_judge(point, penalties, n_iter))
+                callback(judge(point, penalties, n_iter))
             if worst < best / 2:
                 best, best_at, exhausted = worst, n_iter, point.exhausted
             elif n_iter - best_at >= _PATIENCE or point.exhausted - exhausted >= _EXHAUSTED:
-                stalled = True
                 break
-        self._latest = replace(_judge(point, penalties, n_iter), stalled=stalled), point
+        solution = judge(point, penalties, n_iter)
+        stalled = n_iter < max_iter and not solution.optimality <= tol
+        self._latest = replace(solution, stalled=stalled), point
         return self._latest[0]
 
 
@@ -79,7 +80,8 @@ def _visit(point: Iterate, k: int, penalty: Penalty, tol: float) -> float:
     return violation
 
 
-def _judge(point: Iterate, penalties: Sequence[Penalty], n_iter: int) -> Solution:
+def judge(point: Iterate, penalties: Sequence[Penalty], n_iter: int) -> Solution:
+    """Return a copy of the point with its largest violation."""
     solution = point.solution()
     worst = [solution.optimality, *(point.violation(*mode) for mode in enumerate(penalties))]
     return replace(solution, optimality=float(np.max(worst)), n_iter=n_iter)

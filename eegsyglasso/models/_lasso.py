@@ -59,7 +59,9 @@ def _accelerate(
 
 
 @kernel
-def _sweep(at: Addresses, blocks: Array, curvature: Array, x: Array, z: Array, alpha: float) -> None:
+def _sweep(
+    at: Addresses, blocks: Array, curvature: Array, x: Array, z: Array, alpha: float
+) -> None:
     """Soft-threshold each edge, forwards and then backwards."""
     n = len(x)
     for turn in range(2 * n):

@@ -39,17 +39,17 @@ class Likelihood(CyclicSolver):
         floor = np.mean([factor.values[0] for factor in factors])
         return [f.matrix + (floor - f.values[0]) * np.eye(len(f.matrix)) for f in factors]
 
-    def iterate(self, start: Solution | None) -> "_Iterate":
+    def iterate(self, start: Solution | None) -> "Factors":
         """Return the point at `start`, or the best one without edges."""
         if start is not None:
-            return _Iterate(self, [Factor(matrix) for matrix in start.own])
+            return Factors(self, [Factor(matrix) for matrix in start.own])
         level = self.white(float(np.mean(self.X**2)))
-        return _Iterate(self, [Factor(level * np.eye(len(S))) for S in self.S])
+        return Factors(self, [Factor(level * np.eye(len(S))) for S in self.S])
 
     def alpha_max(self) -> Array:
         """Return, for each mode, the penalty from which all graphs together are empty."""
         none = [Penalty(np.abs(S).max(), np.zeros(S.shape, bool)) for S in self.S]
-        point = self.iterate(self.solve(none, None, 1e-9, 100))
+        point = self.iterate(CyclicSolver.solve(self, none, None, 1e-9, 100))
         gradients = [point.block(k).gradient(psi)[0] for k, psi in enumerate(point.factors)]
         return np.array([np.abs(np.triu(gradient, 1)).max() for gradient in gradients])
 
@@ -60,7 +60,7 @@ class Likelihood(CyclicSolver):
             dropped = np.where(support | np.eye(len(matrix), dtype=bool), 0, matrix)
             # Adding what leaves a row to its diagonal cannot lower an eigenvalue.
             own.append(matrix - dropped + np.diag(np.abs(dropped).sum(axis=1)))
-        return replace(solution, own=own)
+        return replace(solution, own=own, dual=[])
 
     @classmethod
     def loss(cls, X: Array, solution: Solution) -> float:
@@ -106,34 +106,40 @@ class ExactSylvester(Likelihood):
 
 
 class KroneckerProduct(Likelihood):
-    """The precision ``⊗Ψ_k``. A factor is fitted against the others scaled to unit size.
+    """The precision ``⊗Ψ_k``.
 
-    Without that, moving scale from one factor to another would evade the penalty.
+    Moving scale from one factor to another would evade the penalty, so a factor is fitted with
+    the others scaled to leave the data's total variance unchanged. Scaling them to a unit norm
+    gives the same family of estimates, but cycles without end on band-limited data.
     """
 
     structure = "product"
 
     def block(self, k: int, factors: Sequence[Factor]) -> Block:
         """Return the loss as a function of factor `k`, with the others held."""
-        weighted = self.X
-        for other, factor in enumerate(factors):
-            if other != k:
-                weighted = mode_product(weighted, factor.matrix / _size(factor), other)
-        fibres = math.prod(self.X.shape[:-1]) / len(self.S[k])
-        return Block(fibres / 2, np.zeros(1), mode_gram(weighted, self.X, k) / 2)
+        S, gain = self._weighted(k, factors)
+        fibres = math.prod(self.X.shape[:-1]) / len(S)
+        return Block(fibres / 2, np.zeros(1), S / (2 * gain))
 
     def white(self, variance: float) -> float:
         """Return the multiple of the identity that, in every mode, gives white noise."""
         return 1 / variance
 
     def psi(self, factors: Sequence[Factor]) -> list[Array]:
-        """Share out the precision's scale, which each factor has estimated on its own."""
-        scale = math.prod(map(_size, factors)) ** (1 / len(factors) ** 2)
-        return [factor.matrix * (scale / _size(factor)) for factor in factors]
+        """Share out the precision's scale, the geometric mean of the modes' own estimates."""
+        sizes = [np.sqrt(np.mean(factor.values**2)) for factor in factors]
+        gains = [self._weighted(k, factors)[1] for k in range(len(factors))]
+        share = np.exp(np.log(sizes).mean() - np.log(gains).mean() / len(factors))
+        return [f.matrix * (share / size) for f, size in zip(factors, sizes, strict=True)]
 
-
-def _size(factor: Factor) -> float:
-    return float(np.sqrt(np.mean(factor.values**2)))
+    def _weighted(self, k: int, factors: Sequence[Factor]) -> tuple[Array, float]:
+        """Return mode `k`'s moments under the other factors, and the gain in their trace."""
+        weighted = self.X
+        for other, factor in enumerate(factors):
+            if other != k:
+                weighted = mode_product(weighted, factor.matrix, other)
+        S = mode_gram(weighted, self.X, k)
+        return S, S.trace() / self.S[k].trace()
 
 
 def _others(k: int, factors: Sequence[Factor]) -> Array:
@@ -141,7 +147,7 @@ def _others(k: int, factors: Sequence[Factor]) -> Array:
     return outer([f.values for other, f in enumerate(factors) if other != k], np.add).ravel()
 
 
-class _Iterate:
+class Factors:
     """Whole factors, and each one's loss for as long as the others stay."""
 
     def __init__(self, model: Likelihood, factors: list[Factor]) -> None:

@@ -51,7 +51,7 @@ class ModeModel:
             step = target - weights
             slope = gradient @ step + alpha * (np.abs(target) - np.abs(weights)).sum()
             pushed = quadratic_product(self.stars, self.S, step)
-            size, dW = self._backtrack(step, slope, step @ pushed, W)
+            size, dW = self._backtrack(step, slope, float(step @ pushed), W)
             if size == 0:
                 break
             weights, W = weights + size * step, W + dW

@@ -24,6 +24,7 @@ class Solution:
     # A likelihood has whole factors: as reported, and as the solver scales and shifts them.
     psi: list[Array] = field(default_factory=list)
     own: list[Array] = field(default_factory=list)
+    dual: list[Array] = field(default_factory=list)  # of a splitting method, for a warm start
 
 
 Callback = Callable[[Solution], None]

@@ -40,33 +40,35 @@ def search_penalties(
 ) -> tuple[Array, Solution]:
     """Return penalties that leave just over `wanted` edges in each mode, and the fit there."""
     top, walk, n_iter = ceiling(problem), _Walk(wanted), 0
-    solution, accuracy = start, _FAR if start is None else _NEAR
-    solved: list[tuple[Indices, Solution]] = []
 
-    def solve(level: Indices, start: Solution | None, accuracy: float) -> tuple[Array, Solution]:
+    def solve(level: Indices, start: Solution | None, accuracy: float) -> Solution:
         nonlocal n_iter
-        alpha = top * 2.0 ** (-level / _PER_OCTAVE)
-        solution = problem.solve(lasso(alpha), start, max(tol, accuracy), max_iter, callback)
+        penalties = lasso(top * 2.0 ** (-level / _PER_OCTAVE))
+        solution = problem.solve(penalties, start, max(tol, accuracy), max_iter, callback)
         n_iter += solution.n_iter
-        return alpha, replace(solution, n_iter=n_iter) if accuracy == 0 else solution
+        return solution
 
-    for _ in range(_MAX_ROUNDS):
-        level = walk.level
-        alpha, solution = solve(level, solution, accuracy)
+    accuracy, visited = _FAR if start is None else _NEAR, []
+    for rounds_left in reversed(range(_MAX_ROUNDS)):
+        level, solution = walk.level, solve(walk.level, start, accuracy)
         if solution.optimality > max(tol, accuracy):  # smaller penalties would be no easier
-            easier = [point for point in solved if (point[0] < level).any()]
-            if solution.stalled and easier:  # a sparser graph that can be trusted
-                return solve(*easier[-1], 0)
             break
-        solved.append((level, solution))
         move = walk.advance(edge_counts(solution.factors), final=accuracy == 0)
         if accuracy == 0 and not move.any():
-            return alpha, solution
-        if move.max() >= _PER_OCTAVE and move.min() >= 0:
-            accuracy = _FAR
-        else:
-            accuracy = _NEAR if move.any() or accuracy == _FAR else 0
-    return (alpha, solution) if accuracy == 0 and solution else solve(level, solution, 0)
+            break
+        start, accuracy = solution, _accuracy(move, accuracy) if rounds_left > 1 else 0
+        visited.append((level, solution))
+    for earlier, start in reversed(visited):  # a sparser graph that can be trusted is better
+        if solution.stalled and (level - earlier).max() >= _PER_OCTAVE:
+            level, solution = earlier, solve(earlier, start, 0)
+    return top * 2.0 ** (-level / _PER_OCTAVE), replace(solution, n_iter=n_iter)
+
+
+def _accuracy(move: Indices, last: float) -> float:
+    """Return the tolerance for the next fit; 0 asks for the final one."""
+    if move.max() >= _PER_OCTAVE and move.min() >= 0:
+        return _FAR
+    return _NEAR if move.any() or last == _FAR else 0
 
 
 class _Walk:

@@ -18,6 +18,8 @@ from ._problem import Penalty
 from ._tensor import Array
 
 _MAX_STEPS = 4
+# Small coordinate steps hide large errors in stiff problems, so models are solved this closely.
+_CLOSER = 0.004
 _HESSIAN_ERROR = 0.02  # relative, in any direction
 
 
@@ -71,7 +73,7 @@ class Block:
             i, j = pairs = np.ascontiguousarray(pairs[:, np.argsort(pairs[1], kind="stable")])
             # An entry of the diagonal moves every edge's gradient, so it is solved as closely.
             unit = np.where(i == j, np.minimum(scale[i], penalty.alpha), penalty.alpha)
-            goal = unit * max(0.3 * tol, 0.05 * violation)
+            goal = _CLOSER * unit * min(violation, 10)
             target, solved = solve_kronecker_lasso(
                 self._hessian(psi), pairs, gradient[i, j], psi.matrix[i, j], penalty.weight, goal
             )
@@ -93,7 +95,7 @@ class Block:
         parts = vectors * values
         left_over = 1 - np.cumsum(parts**2, axis=1).min(axis=0)
         smallest = (g[0] / size[0]) @ (g[-1] / size[-1])
-        rank = 1 + np.count_nonzero(left_over > _HESSIAN_ERROR * smallest)
+        rank = 1 + int(np.count_nonzero(left_over > _HESSIAN_ERROR * smallest))
         require_memory(4 * (rank + 1) * psi.matrix.size, f"A mode of size {len(g)}")
         V = psi.function(np.sqrt(2 * self.w) * size * parts[:, :rank].T)
         return np.concatenate([V, [np.zeros_like(self.C) if self.Q is None else self.Q]])

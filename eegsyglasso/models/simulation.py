@@ -56,7 +56,7 @@ def star_block(size: int, rho: float, block_size: int) -> Array:
 
 
 def _tree(children: np.ndarray, parents: np.ndarray, size: int, rho: float) -> Array:
-    """Return the precision of ``child = rho × parent + noise``; unlike an inverse, exactly sparse."""
+    """Return the precision of ``child = rho × parent + noise``, with exact zeros."""
     if not -1 < rho < 1:
         raise ValueError(f"rho must be strictly between -1 and 1, got {rho}.")
     whiten = np.eye(size)
@@ -106,7 +106,7 @@ def precision(factors: Sequence[Array], structure: Structure = "sylvester") -> A
     size = math.prod(map(len, factors))
     require_memory(3 * size**2, f"A dense precision over {size} entries")
     if structure == "product":
-        return reduce(np.kron, factors)
+        return reduce(lambda a, b: np.kron(a, b).astype(float), factors)
     total = reduce(lambda a, b: np.kron(a, np.eye(len(b))) + np.kron(np.eye(len(a)), b), factors)
     return total @ total if structure == "sylvester" else total
 

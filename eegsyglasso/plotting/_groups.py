@@ -47,7 +47,7 @@ def plot_pair(
     -------
     matplotlib.figure.Figure
     """
-    figure = new_figure(*((9.5, 4.8) if kind in UNITS else (13, 6.9)))
+    figure = new_figure(*{"scalp": (13, 6.9), "temporal": (12, 7.6)}.get(kind, (9.5, 4.8)))
     axes = list(figure.subplots(1, 2))
     subjects = [item for item in (first, second) if isinstance(item, Result)]
     groups = [item for item in (first, second) if isinstance(item, GroupGraph)]

@@ -23,14 +23,14 @@ class Layout:
 
 def layout(positions: Array) -> Layout:
     """Project placed electrodes from above, with the rest in rows below; or use a circle."""
-    n, placed = len(positions), np.isfinite(positions).all(axis=1)
+    n, placed = len(positions), np.asarray(np.isfinite(positions).all(axis=1))
     if placed.sum() < max(_MIN_PLACED, n / 2):
         angle = 2 * np.pi * np.arange(n) / n
         circle = 0.8 * np.column_stack([np.sin(angle), np.cos(angle)])
         return Layout(circle, min(0.04, 2.0 / n), np.zeros(n, dtype=bool))
-    radius = min(0.085, 0.52 / np.sqrt(placed.sum()))
+    radius = min(0.08, 0.46 / np.sqrt(placed.sum()))
     points = np.empty((n, 2))
-    points[placed] = _separate((0.97 - radius) * _project(positions[placed]), 2.1 * radius)
+    points[placed] = _separate((0.97 - radius) * _project(positions[placed]), 2.9 * radius)
     rows, columns = np.divmod(np.arange(n - placed.sum()), int(0.7 / radius))
     centred = columns - np.bincount(rows)[rows] / 2 + 0.5
     points[~placed] = np.column_stack([3 * radius * centred, -1.05 - radius * (1 + 2.5 * rows)])
@@ -49,7 +49,7 @@ def _project(positions: Array) -> Array:
 
 
 def _separate(points: Array, gap: float) -> Array:
-    """Nudge overlapping discs apart, such as T3 and T7, which share one position."""
+    """Nudge discs apart until an edge shows between them, also if they share one position."""
     points = points + 1e-6 * np.arange(len(points))[:, None] * [0, 1]
     for _ in range(100):
         distance = squareform(pdist(points)) + gap * np.eye(len(points))

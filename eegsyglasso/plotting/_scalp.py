@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Ellipse, Polygon
 from matplotlib.text import Text
+from scipy.spatial import KDTree
 
 from data_loaders import electrodes
 
@@ -28,6 +29,7 @@ from ._style import (
 
 SIZE = (7.6, 7.2)
 SHARE_LABEL = "Share of subjects with the edge"
+_BOWS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5])  # in radii of a disc, the best first
 
 
 def plot_scalp(result: Result, *, ax: Axes | None = None) -> Figure:
@@ -128,15 +130,24 @@ def draw_graph(
 
 
 def _arcs(start: Array, stop: Array, places: Layout) -> Array:
-    """Bow long edges, so that none seems to end at the electrodes that it passes."""
+    """Bow each edge just enough that it does not seem to end at the electrodes that it passes."""
     chord, middle = stop - start, (start + stop) / 2
     length = np.linalg.norm(chord, axis=1, keepdims=True)
+    t = np.linspace(0, 1, 40)[:, None]
+
+    def curves(control: Array) -> Array:
+        ends = (1 - t) ** 2 * start[:, None] + t**2 * stop[:, None]
+        return ends + 2 * t * (1 - t) * control[..., None, :]
+
+    if not places.on_head.any():
+        return curves(middle * (1 - length / 2))
     normal = chord[:, ::-1] * [-1, 1] / length
     normal *= np.where((normal * middle).sum(axis=1, keepdims=True) > 0, -1, 1)  # inwards
-    bow = np.clip(length - 4 * places.radius, 0, 3.4 * places.radius)
-    control = middle + normal * bow if places.on_head.any() else middle * (1 - length / 2)
-    t = np.linspace(0, 1, 20)[:, None, None]
-    return np.moveaxis((1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * stop, 0, 1)
+    options = curves(middle + normal * places.radius * _BOWS[:, None, None])
+    distance, nearest = KDTree(places.points).query(options)
+    passed = (nearest != nearest[..., :1]) & (nearest != nearest[..., -1:])
+    hidden = (passed * np.maximum(1.3 - distance / places.radius, 0)).sum(axis=-1)
+    return options[hidden.argmin(axis=0), np.arange(len(start))]
 
 
 def _draw_head(ax: Axes) -> None:
@@ -187,7 +198,7 @@ class _ScaledText(Text):
 def _label(x: float, y: float, label: str, places: Layout) -> Text:
     if places.on_head.any():
         text = _ScaledText(x, y, literal(label), ha="center", va="center_baseline")
-        text.height = places.radius * min(0.82, 2.7 / len(label))
+        text.height = places.radius * min(0.86, 2.7 / len(label))
     else:  # radiating from the circle
         angle, left = np.degrees(np.arctan2(y, x)), x < -1e-9
         text = _ScaledText(1.07 * x, 1.07 * y, literal(label), va="center_baseline")

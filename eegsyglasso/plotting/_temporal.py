@@ -53,6 +53,8 @@ def plot_temporal(result: Result, *, ax: Axes | None = None) -> Figure:
     _draw_support(axes["b"], result.noise_graph(), result)
     axes["b"].set_title(_NOISE_LABEL, fontsize=11)
     plot_lag_profile(result, ax=axes["c"])
+    if np.isfinite(r := result.measures()["noise_weight_correlation"]):
+        axes["c"].set_title(f"By weight, the two lag profiles correlate at {r:.4f}", fontsize=10)
     return figure
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import numpy as np
@@ -15,7 +15,7 @@ from .._settings import Settings
 from ._select import Selection, select
 from ._transform import transform
 
-Data = Recording | mne.BaseEpochs | mne.io.BaseRaw
+Data: TypeAlias = Recording | mne.BaseEpochs | mne.io.BaseRaw
 
 _FEW_TRIALS = 10
 _BRIDGED = 0.999

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ FORMATS = ("png", "svg", "pdf")
 
 _DPI = 200
 # Embedded TrueType, as journals ask; and no dates or random IDs, so that reruns give equal files.
-_STYLE = {"pdf.fonttype": 42, "svg.hashsalt": "eegsyglasso"}
+_STYLE: Any = {"pdf.fonttype": 42, "svg.hashsalt": "eegsyglasso"}
 _METADATA: dict[str, dict] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -63,7 +64,8 @@ def cohort_plates(comparison: Comparison) -> list[Plate]:
         draw = partial(plotting.plot_measures, comparison)
         plates.append(Plate("group_measures", "Measures by group", draw))
     if len(comparison.contrast) == 2:
-        pair = partial(plotting.plot_pair, *(comparison.groups[g] for g in comparison.contrast))
+        first, second = (comparison.groups[name] for name in comparison.contrast)
+        pair = partial(plotting.plot_pair, first, second)
         plates += [
             Plate("group_consensus", "Consensus graphs", pair),
             Plate("group_difference", "Difference", partial(plotting.plot_difference, comparison)),

@@ -83,15 +83,16 @@ def _neighbours(share: float, density: float) -> list[str]:
 
 
 def _time(scores: pd.Series) -> list[str]:
-    correlation = scores["noise_edge_correlation"]
+    correlation = scores["noise_weight_correlation"]
     if math.isnan(correlation):
         return []
-    cause = ": the temporal bands are mostly the filter's" if correlation > _LIKE_NOISE else ""
+    cause = ": the temporal bands are mostly the filter's" * bool(correlation > _LIKE_NOISE)
     return [
-        f"The lags of the temporal edges correlate at {correlation:.3f} with those of white "
-        f"noise put through the same pipeline{cause}. Their bandwidth is "
-        f"{scores['bandwidth_ms']:.0f} ms (noise: {scores['noise_bandwidth_ms']:.0f} ms) and their "
-        f"disorder {scores['disorder']:.2f} (noise: {scores['noise_disorder']:.2f})."
+        f"Temporal weight by lag correlates at {correlation:.4f} with that of white noise put "
+        f"through the same pipeline{cause}. The number of edges by lag correlates at "
+        f"{scores['noise_edge_correlation']:.2f}; the bandwidth is {scores['bandwidth_ms']:.0f} ms "
+        f"(noise: {scores['noise_bandwidth_ms']:.0f} ms) and the disorder {scores['disorder']:.2f} "
+        f"(noise: {scores['noise_disorder']:.2f})."
     ]
 
 
@@ -103,7 +104,8 @@ def _measure_tests(tests: pd.DataFrame) -> list[str]:
     if passed.empty:
         return [
             f"None of the {len(tested)} measures differs between the groups after correction, "
-            f"which does not show that the groups are alike. The closest is {_test(tested.iloc[0])}."
+            f"which does not show that the groups are alike. The closest is "
+            f"{_test(tested.iloc[0])}."
         ]
     return [f"The groups differ in {_test(row)}." for _, row in passed.iterrows()]
 
@@ -113,7 +115,8 @@ def _test(row: pd.Series) -> str:
     return (
         f"“{MEASURES[row.measure][0].lower()}”: {row.mean_a:.3g} in {row.group_a} against "
         f"{row.mean_b:.3g} in {row.group_b} (difference {row.difference:.3g}"
-        f"{interval * pd.notna(row.hedges_g)}; p = {row.p_value:.2g}, adjusted {row.p_adjusted:.2g})"
+        f"{interval * pd.notna(row.hedges_g)}; p = {row.p_value:.2g}, "
+        f"adjusted {row.p_adjusted:.2g})"
     )
 
 

@@ -95,5 +95,6 @@ def _tests(comparison: Comparison) -> list[str]:
         f"with Holm's correction across {comparison.tests['p_value'].count()} measures.",
         "Edges present in at least three subjects were tested on their share of a subject's "
         "absolute weight, with the Benjamini–Hochberg false discovery rate, and by the "
-        "network-based statistic (summed t over edges that share an electrode, formed at p < 0.01).",
+        "network-based statistic (summed t over edges that share an electrode, formed at "
+        "p < 0.01).",
     ]
