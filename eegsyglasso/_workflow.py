@@ -16,7 +16,7 @@ from .analysis._outputs import publish, subject_files
 from .analysis._study import MANIFEST, study_files
 from .analysis._workers import workers
 from .preprocessing._prepare import Data
-from .report import figures, pages
+from .report import figures, pages, quality
 
 REPORT = "report.html"
 _GROUP_FIGURES = ("measures", "consensus", "difference", "degree", "strength", "lags")
@@ -106,8 +106,8 @@ def run_cohort(
     settings, remarks = replace(settings or Settings(), **options), []
     if isinstance(cohort, Cohort):
         groups = list(cohort.groups.values())
-        skipped = cohort.skipped.itertuples()
-        remarks = cohort.notes + [f"Skipped {Path(s.file).name}: {s.reason}." for s in skipped]
+        skipped = ((Path(row.file).name, row.reason) for row in cohort.skipped.itertuples())
+        remarks = cohort.notes + quality.skipped_files(skipped)
     else:
         groups = [recording.group for recording in cohort.values()]
     if contrast is not None:

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from data_loaders import Recording
+from eegsyglasso import analyze, simulate_cohort
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -17,3 +20,42 @@ def shared():
         return path
 
     return find
+
+
+CHANNELS = ("Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "Oz", "O2")
+
+
+@pytest.fixture(scope="session")
+def small_cohort():
+    """Return a function that simulates subjects small enough to fit in a blink."""
+
+    def simulate(n_per_group=1, **options):
+        options = {"ch_names": CHANNELS, "n_times": 48, "n_trials": 16} | options
+        return simulate_cohort(n_per_group, **options)
+
+    return simulate
+
+
+@pytest.fixture(scope="session")
+def recording(small_cohort):
+    return small_cohort()["sim01"]
+
+
+@pytest.fixture(scope="session")
+def remake(recording):
+    """Return a function that gives the simulated recording other samples, names or facts."""
+
+    def remake(tensor=recording.tensor, ch_names=CHANNELS, sfreq=recording.sfreq, **facts):
+        return Recording.from_array(tensor, ch_names, sfreq, **facts)
+
+    return remake
+
+
+@pytest.fixture(scope="session")
+def result(recording):
+    return analyze(recording)
+
+
+@pytest.fixture(scope="session")
+def results(small_cohort):
+    return [analyze(recording) for recording in small_cohort(5).values()]

@@ -13,6 +13,7 @@ from .measures import Array
 
 GROUPS = ("typical", "rewired")
 _REWIRED_SHARE = 0.1
+_RIDGE = 0.03  # leaves neighbours correlated at about 0.7; in real EEG they are at 0.9
 _AMPLITUDE = 10e-6  # volts
 
 
@@ -87,7 +88,7 @@ def simulate_cohort(
         graph = squareform(planted_graph(group, ch_names))
         for _ in range(n_per_group):
             coupling = squareform(graph * rng.uniform(0.3, 1.0, len(graph)))
-            precision = np.diag(coupling.sum(axis=1) + 1.0) - coupling
+            precision = np.diag(coupling.sum(axis=1) + _RIDGE) - coupling
             mixing = np.linalg.inv(np.linalg.cholesky(precision)).T
             sources = _sources(rng, (len(ch_names), n_times, n_trials))
             subject = f"sim{len(cohort) + 1:02d}"

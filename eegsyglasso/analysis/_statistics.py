@@ -94,16 +94,24 @@ def network_statistic(
     incidence = sparse.csr_array(
         (np.ones(ends.size), (np.tile(np.arange(n_edges), 2), ends.ravel()))
     )
+
+    # With tail=0, MNE's null distribution takes the largest signed sum, which overlooks
+    # negative sets and rejects too often. So each edge enters twice, once for each sign.
+    def both_signs(a: Array, b: Array) -> Array:
+        t = welch_t(a[:, :n_edges], b[:, :n_edges])
+        return np.r_[t, -t]
+
     t, clusters, p_values, _ = mne.stats.permutation_cluster_test(
-        [first, second],
+        [np.tile(first, 2), np.tile(second, 2)],
         threshold=stats.t.isf(_CLUSTER_FORMING_P / 2, len(first) + len(second) - 2),
         n_permutations=n_permutations,
-        tail=0,
-        stat_fun=welch_t,
-        adjacency=(incidence @ incidence.T).tocoo(),
+        tail=1,
+        stat_fun=both_signs,
+        adjacency=sparse.block_diag([incidence @ incidence.T] * 2, format="coo"),
         buffer_size=None,
         rng=seed,
         verbose="error",
     )
-    found = [(edges, t[edges].sum(), p) for (edges,), p in zip(clusters, p_values, strict=True)]
+    sets = [edges % n_edges for (edges,) in clusters]
+    found = [(edges, t[edges].sum(), p) for edges, p in zip(sets, p_values, strict=True)]
     return sorted(found, key=lambda component: -abs(component[1]))

@@ -6,6 +6,8 @@ from tqdm import tqdm
 
 from data_loaders import Cohort, InputError, Recording
 
+from ..report.quality import skipped_files
+
 
 def show_info(cohort: Cohort) -> None:
     """Print a row for each subject, then all problems; exit with 1 if some are unreadable."""
@@ -33,9 +35,10 @@ def show_info(cohort: Cohort) -> None:
 
 def problems(source: Cohort | Recording) -> list[str]:
     """Return the skipped files and the notes of a cohort or a recording."""
-    return [
-        f"Skipped {row.file}: {row.reason}" for row in source.skipped.itertuples()
-    ] + source.notes
+    return (
+        skipped_files(zip(source.skipped["file"], source.skipped["reason"], strict=True))
+        + source.notes
+    )
 
 
 def _describe(recording: Recording) -> dict[str, object]:

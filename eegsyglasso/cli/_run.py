@@ -12,7 +12,7 @@ from .._settings import Settings
 from .._workflow import REPORT, run_cohort, run_subject
 from ..analysis import Study
 from ..report.findings import cohort_findings, subject_findings
-from ..report.pages import data_quality
+from ..report.quality import data_quality
 from ._info import problems
 
 

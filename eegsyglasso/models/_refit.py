@@ -8,7 +8,7 @@ from ._problem import Callback, Mask, Penalty, Problem, Solution
 from ._tensor import Array
 
 # Below this share of unexplained variance, the optimum lies beyond what rounding resolves.
-_EXACT = 1e-5
+_EXACT = 1e-9
 
 
 def refit(
@@ -21,23 +21,25 @@ def refit(
     callback: Callback | None = None,
 ) -> tuple[Solution, list[bool], list[str]]:
     """Return the refit, which modes it covers, and why the others keep their weights."""
-    left = [_unexplained(S, support) for S, support in zip(problem.S, supports, strict=True)]
-    covered = [bool(share > _EXACT) for share in left]
+    left = np.array([_unexplained(S, own) for S, own in zip(problem.S, supports, strict=True)])
+    covered, n_iter, best = left > _EXACT, solution.n_iter, solution
+    while covered.any():
+        modes = list(zip(alpha, supports, covered, strict=True))
+        start = problem.prune(solution, [support | ~free for _, support, free in modes])
+        penalties = [Penalty(float(a), support & free) for a, support, free in modes]
+        point = problem.solve(penalties, start, tol, max_iter, callback)
+        n_iter += point.n_iter
+        if not point.stalled:
+            best = point
+            break
+        covered[np.where(covered, left, np.inf).argmin()] = False  # the likeliest to run away
     reasons = [
-        f"Mode {k} was not refitted, and keeps its penalized weights: its edges predict the data "
-        f"almost exactly (to {max(share, 0):.0e} of the variance), as on band-limited data or "
-        "with too few observations, so without a penalty the weights have no finite optimum "
-        "within numerical reach."
-        for k, share in enumerate(left)
-        if not covered[k]
+        f"Mode {k} was not refitted, and keeps its penalized weights: without a penalty it has no "
+        "finite optimum within numerical reach, as happens on band-limited data and with few "
+        f"observations. Its edges predict the data to {max(left[k], 0):.0e} of the variance."
+        for k in np.flatnonzero(~covered)
     ]
-    if not any(covered):
-        return solution, covered, reasons
-    modes = list(zip(alpha, supports, covered, strict=True))
-    start = problem.prune(solution, [support | (not free) for _, support, free in modes])
-    penalties = [Penalty(float(a), support & free) for a, support, free in modes]
-    point = problem.solve(penalties, start, tol, max_iter, callback)
-    return replace(point, n_iter=solution.n_iter + point.n_iter), covered, reasons
+    return replace(best, n_iter=n_iter), covered.tolist(), reasons
 
 
 def _unexplained(S: Array, support: Mask) -> float:

@@ -20,14 +20,15 @@ _SLACK = np.log(1.3)  # a mode may exceed its number of edges by this factor
 # The log of an edge count grows by about this much a grid point: a first guess, and limits.
 _SLOPE, _SLOPES = 0.2, (0.12, 1.0)
 # Tolerances that tell the counts well enough, after a long move down and after any other.
-_FAR, _NEAR = 1.0, 0.1
+# Neither is a violation that a move on the grid produces exactly, where rounding would decide.
+_FAR, _NEAR = 0.9, 0.1
 _MAX_ROUNDS = 40
 
 
 def ceiling(problem: Problem) -> Array:
-    """Return each mode's `alpha_max`, or 1 for a mode that has no edge at any penalty."""
+    """Return just over each mode's `alpha_max`, or 1 if it has no edge at any penalty."""
     top = problem.alpha_max()
-    return np.where(top > 0, top, 1.0)
+    return np.where(top > 0, 1.001 * top, 1.0)
 
 
 def search_penalties(

@@ -83,8 +83,11 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
     recording, settings = as_recording(data), replace(settings or Settings(), **options)
     with about(recording):
         selection = select(recording, settings)
-        tensor, times, notes = transform(_to_mne(recording), selection, settings)
-    labels = [recording.labels[i] for i in selection.channels]
+        inst, labels = _to_mne(recording), [recording.labels[i] for i in selection.channels]
+        cautions = _near_copies(inst.get_data(selection.channels), labels)
+        tensor, times, notes = transform(inst, selection, settings)
+    if len(selection.trials) < _FEW_TRIALS:
+        notes.append(f"Only {tensor.shape[2]} trials were used, so the graphs are unreliable.")
     return Prepared(
         tensor=tensor,
         ch_names=[recording.ch_names[i] for i in selection.channels],
@@ -94,7 +97,7 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
         trials={i: selection.conditions[i] for i in selection.trials},
         dropped_channels=selection.dropped_channels,
         dropped_trials=selection.dropped_trials,
-        notes=[*recording.notes, *selection.notes, *notes, *_cautions(tensor, labels)],
+        notes=[*recording.notes, *selection.notes, *notes, *cautions],
     )
 
 
@@ -134,17 +137,17 @@ def _to_mne(recording: Recording) -> mne.BaseEpochs | mne.io.BaseRaw:
     return recording.to_raw() if recording.continuous else recording.to_epochs()
 
 
-def _cautions(tensor: NDArray[np.float64], labels: list[str]) -> list[str]:
-    notes = []
-    if tensor.shape[2] < _FEW_TRIALS:
-        notes.append(f"Only {tensor.shape[2]} trials were used, so the graphs are unreliable.")
-    with np.errstate(invalid="ignore", divide="ignore"):
-        correlation = np.corrcoef(tensor.reshape(len(tensor), -1))
-    if pairs := np.argwhere(np.triu(np.abs(correlation), 1) > _BRIDGED).tolist():
-        examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
-        notes.append(
-            f"Channels are near copies of each other (correlation above {_BRIDGED} in "
-            f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
-            "or a shared signal rather than connectivity."
-        )
-    return notes
+def _near_copies(data: NDArray[np.float64], labels: list[str]) -> list[str]:
+    """Warn of channels that nearly repeat each other, given (..., channel, time) as recorded."""
+    data -= data.mean(axis=-1, keepdims=True)
+    products = sum(trial @ trial.T for trial in data.reshape(-1, *data.shape[-2:]))
+    size = np.sqrt(np.diagonal(products))
+    pairs = np.argwhere(np.triu(np.abs(products), 1) > _BRIDGED * np.outer(size, size)).tolist()
+    if not pairs:
+        return []
+    examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
+    return [
+        f"Channels are near copies of each other (correlation above {_BRIDGED} in "
+        f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
+        "or a shared signal rather than connectivity."
+    ]

@@ -12,10 +12,10 @@ import pandas as pd
 from ..analysis import Result, Study
 from ..analysis._outputs import facts
 from ..analysis.measures import region_edges
-from ..preprocessing._select import tally
 from .figures import Plate
 from .findings import cohort_findings, subject_findings
 from .methods import methods
+from .quality import data_quality
 
 _CONVERGENCE = "^(subject|converged|optimality|n_iter|alpha_.*|n_.*_edges)$"
 _ROWS = 20
@@ -70,26 +70,12 @@ def cohort_report(study: Study, plates: list[Plate], images: Mapping[str, bytes]
     )
 
 
-def data_quality(result: Result) -> list[str]:
-    """Return what was left out of a result and why, and its notes."""
-    by_reason: dict[str, list[str]] = {}
-    for channel, why in result.dropped_channels.items():
-        by_reason.setdefault(why, []).append(channel)
-    channels = "; ".join(f"{', '.join(names)} ({why})" for why, names in by_reason.items())
-    files = "; ".join(f"{Path(file).name} ({why})" for file, why in result.skipped_files.items())
-    left_out = {
-        "Channels": channels,
-        "Trials": tally(result.dropped_trials.values()),
-        "Files": files,
-    }
-    return [f"{what} left out: {text}." for what, text in left_out.items() if text] + result.notes
-
-
 def _page(title: str, sections: list[tuple[str, str]]) -> bytes:
     with mne.use_log_level("error"), tempfile.TemporaryDirectory() as folder:
         report = mne.Report(title=f"eegsyglasso: {title}")  # its template escapes the title
         for heading, content in sections:
-            report.add_html(content, heading, tags=())
+            kind = {"<img": "figures", "<ul>": "text"}.get(content[:4], "details")
+            report.add_html(content, heading, tags=kind)
         report.save(path := Path(folder, "report.html"), open_browser=False)
         return path.read_bytes()
 

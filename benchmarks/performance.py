@@ -1,0 +1,224 @@
+"""Speed and memory against their targets, as ratios within one run.
+
+    python benchmarks/performance.py DATA [--only NAME ...]
+
+DATA holds reference/eeg_full.npz and data/uci/SMNI_CMI_TRAIN and SMNI_CMI_TEST. The yardstick
+Y is the median time of ``(Z @ M).T @ Z``, for Z of 3660 × 256, with BLAS at its defaults.
+Rows that report memory run in a process of their own, and count its interpreter and imports.
+"""
+
+import argparse
+import gzip
+import os
+import platform
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+import data_loaders
+import eegsyglasso
+from eegsyglasso import SyGlasso
+
+Rows = Iterator[tuple[str, str, str, bool]]  # work, measured, target, met
+
+TRAIN, TEST = "data/uci/SMNI_CMI_TRAIN", "data/uci/SMNI_CMI_TEST"
+COORDINATE_CAP = 300  # times the default solver's time
+
+
+def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
+    """Return the median time of `work`."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def yardstick() -> float:
+    """Return Y in seconds."""
+    rng = np.random.default_rng(0)
+    Z, M = rng.standard_normal((3660, 256)), rng.standard_normal((256, 256))
+    return seconds(lambda: (Z @ M).T @ Z, 101)
+
+
+def alone(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Run `function` in a new process; return its value and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(_with_peak, function, *arguments).result()
+
+
+def _with_peak(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    return function(*arguments), peak_mb()
+
+
+def peak_mb() -> float:
+    """Return this process's largest resident size so far."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def converged(model: Any) -> Any:
+    """Refuse to time a fit that stopped short."""
+    if not (model.converged_ if hasattr(model, "converged_") else model.converged):
+        raise RuntimeError("A fit did not converge.")
+    return model
+
+
+def reference_case(data: Path) -> tuple[np.ndarray, Any]:
+    """Return eeg_full and its penalties, with both solvers compiled."""
+    with np.load(data / "reference/eeg_full.npz") as case:
+        X, alpha = case["X"].astype(float), case["alpha"]
+    for solver in ("newton", "coordinate"):
+        SyGlasso(1.0, solver=solver, tol=0.1).fit(X[:4, :6])
+    return X, alpha
+
+
+def solver(data: Path, Y: float) -> Rows:
+    """The default solver, and Algorithm 1 for as long as the cap allows."""
+    X, alpha = reference_case(data)
+    newton = seconds(lambda: converged(SyGlasso(alpha, standardize=False).fit(X)), 7)
+    yield "eeg_full, cold, to 1e-6", f"{newton / Y:.0f} Y", "≤ 120 Y; aim 50 Y", newton <= 120 * Y
+    model = SyGlasso(alpha, standardize=False, solver="coordinate", tol=1e-4, max_iter=200)
+    model.set_params(warm_start=True)
+    spent, sweeps = 0.0, 0
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        while spent < COORDINATE_CAP * newton and not getattr(model, "converged_", False):
+            spent += seconds(lambda: model.fit(X))
+            sweeps += model.n_iter_
+    state = "" if model.converged_ else f" at least; at {model.optimality_:.0e} when capped"
+    measured = f"{spent / newton:.0f} ×{state} ({sweeps} sweeps)"
+    yield "the same against Algorithm 1 to 1e-4", measured, "≥ 200 ×", spent >= 200 * newton
+
+
+def _analyze(data: Path) -> float:
+    cohort = data_loaders.load([data / TRAIN, data / TEST])
+    recording = max(
+        (cohort[s] for s in data_loaders.load(data / TEST)), key=lambda r: len(r.trials)
+    )
+    assert len(recording.trials) == 60
+    eegsyglasso.analyze(recording)
+    return seconds(lambda: converged(eegsyglasso.analyze(recording)), 3)
+
+
+def analysis(data: Path, Y: float) -> Rows:
+    """A whole subject, with the penalty search and the noise reference."""
+    spent, peak = alone(_analyze, data)
+    met = spent <= 300 * Y and peak < 500
+    yield "analyze, 60 trials", f"{spent / Y:.0f} Y, {peak:.0f} MB", "≤ 300 Y, < 500 MB", met
+
+
+def parsing(data: Path, Y: float) -> Rows:
+    """Finding and reading every subject, against reading and decompressing the same files."""
+    files = sorted((data / TRAIN).rglob("*.gz"))
+    unzip = seconds(lambda: sum(len(gzip.decompress(file.read_bytes())) for file in files), 3)
+    read = seconds(lambda: sum(r.tensor.size for r in data_loaders.load(data / TRAIN).values()), 3)
+    yield "parsing / decompressing", f"{read / unzip:.1f} ×", "≤ 5 ×", read <= 5 * unzip
+
+
+def band_limited(n_channels: int, n_times: int, n_trials: int, sfreq: float) -> np.ndarray:
+    """Return simulated alpha-band trials, with channels correlated like electrodes on a grid."""
+    from eegsyglasso.preprocessing import band_pass
+
+    rng = np.random.default_rng(0)
+    grid = np.column_stack(np.divmod(np.arange(n_channels), round(n_channels**0.5)))
+    mixing = np.linalg.cholesky(0.9 ** np.linalg.norm(grid[:, None] - grid, axis=2))
+    X = np.empty((n_channels, n_times, n_trials))
+    for trial in range(n_trials):
+        X[..., trial] = band_pass(mixing @ rng.standard_normal(X.shape[:2]), sfreq)
+    return X
+
+
+def _fit(
+    shape: tuple[int, int, int], sfreq: float, alpha: Any, repeats: int
+) -> tuple[float, float]:
+    SyGlasso(1.0).fit(band_limited(4, 64, 5, 64.0))
+    before, X = peak_mb(), band_limited(*shape, sfreq)
+    spent = seconds(lambda: converged(SyGlasso(alpha, surplus=(2.8, 1)).fit(X)), repeats)
+    return spent, (peak_mb() - before) / (X.nbytes / 1e6)
+
+
+def trials(data: Path, Y: float) -> Rows:
+    """Ten times the trials, at fixed penalties."""
+    (few, _), _ = alone(_fit, (61, 256, 60), 256.0, (6.0, 3.5), 3)
+    (many, tensors), _ = alone(_fit, (61, 256, 600), 256.0, (6.0, 3.5), 3)
+    measured = f"{many / few:.1f} × the time, {tensors:.1f} × the tensor in memory"
+    yield "600 against 60 trials (simulated)", measured, "≤ 10 ×", many <= 10 * few
+
+
+def large(data: Path, Y: float) -> Rows:
+    """Many channels and long trials, with the search for the default densities."""
+    for shape, sfreq in ((256, 256, 60), 256.0), ((61, 1024, 60), 256.0), ((61, 1024, 60), 1024.0):
+        (spent, _), peak = alone(_fit, shape, sfreq, None, 1)
+        work = f"{' × '.join(map(str, shape))} at {sfreq:g} Hz (simulated)"
+        measured = f"{spent / Y:.0f} Y ({spent:.0f} s), {peak:.0f} MB"
+        yield work, measured, "minutes, < 4 GB", spent < 600 and peak < 4000
+
+
+def _cohort(path: Path, jobs: int) -> float:
+    with tempfile.TemporaryDirectory() as out:
+        return seconds(lambda: eegsyglasso.run_cohort(data_loaders.load(path), out, jobs=jobs))
+
+
+def cohort(data: Path, Y: float) -> Rows:
+    """A whole run, with figures and tests; 122 subjects are the 20 under new IDs."""
+    one, few = alone(_cohort, data / TRAIN, 1)
+    two, _ = alone(_cohort, data / TRAIN, 2)
+    yield "cohort, two cores against one", f"{one / two:.2f} ×", "≥ 1.6 ×", one >= 1.6 * two
+    folders = sorted(folder for folder in (data / TRAIN).iterdir() if folder.is_dir())
+    with tempfile.TemporaryDirectory() as copies:
+        for number in range(122):
+            old = folders[number % len(folders)]
+            new = Path(copies, f"{old.name[:4]}{number:07d}")
+            new.mkdir()
+            for file in old.glob("*.gz"):
+                text = gzip.decompress(file.read_bytes()).replace(
+                    old.name.encode(), new.name.encode()
+                )
+                (new / file.name.replace(old.name, new.name)).write_bytes(gzip.compress(text, 1))
+        _, many = alone(_cohort, Path(copies), 1)
+    measured = f"{many / few:.2f} × ({few:.0f} MB to {many:.0f} MB)"
+    yield "cohort memory, 122 against 20 subjects", measured, "flat", many <= 1.15 * few
+
+
+def startup(data: Path, Y: float) -> Rows:
+    """The command's help."""
+
+    def run(*command: str | Path) -> float:
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 9)
+
+    script = Path(sys.executable).with_name("eegsyglasso")
+    ratio = run(script, "--help") / run(sys.executable, "-c", "import numpy")
+    yield "--help / import numpy", f"{ratio:.1f} ×", "≤ 3 ×", ratio <= 3
+
+
+BENCHMARKS = {f.__name__: f for f in (solver, analysis, parsing, trials, large, cohort, startup)}
+
+
+def main() -> None:
+    """Print the table in Markdown."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=list(BENCHMARKS))
+    arguments, Y = parser.parse_args(), yardstick()
+    print(f"Y = {1000 * Y:.1f} ms on {os.cpu_count()} cores, {platform.machine()}\n")
+    print("| work | measured | target | met |\n| --- | --- | --- | --- |")
+    for name in arguments.only:
+        for work, measured, target, met in BENCHMARKS[name](arguments.data, Y):
+            print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
