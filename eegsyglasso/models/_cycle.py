@@ -36,7 +36,8 @@ class Iterate(Protocol):
 class CyclicSolver(ABC):
     """Block descent; an iteration visits each mode once."""
 
-    # A search restarts where it stopped, and the gradients there are still valid.
+    # A search restarts where it stopped, and the gradients there are still valid. Iterates
+    # refer to their solver weakly, since a cycle would keep both tensors alive after the fit.
     _latest: tuple[Solution, Iterate] | None = None
 
     @abstractmethod

@@ -4,6 +4,7 @@ All minimize the mean negative log-likelihood of an observation plus ``Σ_k α_k
 """
 
 import math
+import weakref
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
@@ -151,7 +152,7 @@ class Factors:
     """Whole factors, and each one's loss for as long as the others stay."""
 
     def __init__(self, model: Likelihood, factors: list[Factor]) -> None:
-        self.model, self.factors, self.exhausted = model, factors, 0
+        self.model, self.factors, self.exhausted = weakref.proxy(model), factors, 0
         self._blocks: dict[int, Block] = {}
 
     def block(self, k: int) -> Block:

@@ -4,6 +4,8 @@ W is eliminated by its closed form. Nearly all of the coupling between modes goe
 cycling over the modes converges fast and no Hessian block between two modes is ever formed.
 """
 
+import weakref
+
 import numpy as np
 
 from ._cycle import CyclicSolver, working_set
@@ -19,7 +21,7 @@ class NewtonSolver(Sylvester, CyclicSolver):
 
     def iterate(self, start: Solution | None) -> "_Iterate":
         """Return the point at `start`, or the best one without edges."""
-        return _Iterate(self, start or self.empty())
+        return _Iterate(weakref.proxy(self), start or self.empty())
 
 
 class _Iterate:

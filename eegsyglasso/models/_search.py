@@ -52,6 +52,9 @@ def search_penalties(
     accuracy, visited = _FAR if start is None else _NEAR, []
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         level, solution = walk.level, solve(walk.level, start, accuracy)
+        if solution.stalled and visited and rounds_left > 1 and walk.slow_down(visited[-1][0]):
+            accuracy = _NEAR
+            continue
         if solution.optimality > max(tol, accuracy):  # smaller penalties would be no easier
             break
         move = walk.advance(edge_counts(solution.factors), final=accuracy == 0)
@@ -80,7 +83,15 @@ class _Walk:
         self.level = np.where(wanted > 0, _PER_OCTAVE, -_PER_OCTAVE)
         self.slope = np.full(len(wanted), _SLOPE)
         self.history: list[tuple[Indices, Array]] = []
-        self.only_down = False
+        self.only_down, self.longest = False, _LONGEST_MOVE
+
+    def slow_down(self, last: Indices) -> bool:
+        """Shorten the move from `last` and all later ones, unless it was short; tell which."""
+        self.longest = _PER_OCTAVE // 2
+        if (self.level - last).max() <= self.longest:
+            return False
+        self.level = np.minimum(self.level, last + self.longest)
+        return True
 
     def advance(self, counts: Indices, final: bool) -> Indices:
         """Choose the next grid point from the counts at this one; return the move to it."""
@@ -89,7 +100,7 @@ class _Walk:
         move = np.round((deficit + _SLACK / 2) / self.slope).astype(int)
         move = np.select(
             [deficit > 0, deficit < -_SLACK],
-            [move.clip(1, _LONGEST_MOVE), move.clip(-_LONGEST_MOVE, -1)],
+            [move.clip(1, self.longest), move.clip(-self.longest, -1)],
         )
         cycling = move.any() and any((self.level + move == old).all() for old, _ in self.history)
         self.only_down |= final or bool(cycling)

@@ -104,9 +104,11 @@ class Block:
         """Return the first point along `step` that lowers the objective enough."""
         shrinkage = np.triu(np.abs(psi.matrix + step) - np.abs(psi.matrix), 1).sum()
         slope = np.vdot(gradient, step) / 2 + alpha * shrinkage
-        before = self.value(psi)
+        before, gap = self.value(psi), psi.values[0] + self.mu.min()
         for size in 0.5 ** np.arange(40):
             trial = Factor(psi.matrix + size * step)
+            if trial.values[0] + self.mu.min() < gap / 4:  # Newton crawls beside the boundary
+                continue
             change = self.value(trial) - before + size * alpha * shrinkage
             # Near the optimum, rounding hides the gain, and self-concordance guarantees it.
             if change <= 0.1 * size * slope or (abs(slope) < 1e-3 * self.w and change < 1e-3):

@@ -1,8 +1,10 @@
+import gc
 import os
 import shutil
 import subprocess
 import sys
 import tracemalloc
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -176,6 +178,18 @@ def test_no_matrix_has_the_size_of_the_precision(draw, model):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 2000**2 / 4
+
+
+def test_a_fit_keeps_no_tensor_alive(draw, model):
+    X = draw(6, 9)
+    fit, alive = model(0.8, standardize=False), weakref.ref(X if X.base is None else X.base)
+    gc.disable()
+    try:
+        fit.fit(X)
+        del X
+        assert alive() is None
+    finally:
+        gc.enable()
 
 
 def test_a_request_beyond_memory_is_refused(monkeypatch):
