@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from data_loaders import Recording
 from eegsyglasso import analyze, simulate_cohort
@@ -59,3 +60,10 @@ def result(recording):
 @pytest.fixture(scope="session")
 def results(small_cohort):
     return [analyze(recording) for recording in small_cohort(5).values()]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """Keep parallel test processes from competing for cores."""
+    with threadpool_limits(1):
+        yield

@@ -150,15 +150,12 @@ class TensorGraph(BaseEstimator, ABC):
         if rule not in (None, *_selection.RULES):
             raise ValueError(f"alpha must be penalties, 'cv', 'ebic' or None; got {rule!r}.")
         surplus = per_mode("surplus", self.surplus, len(shape), low=1, closed=True)
-        require_memory(
-            (12 if rule == "cv" else 4) * data.size + 12 * sum(m * m for m in shape),
-            f"A tensor of shape {data.shape}",
-        )
+        aim = np.minimum(density * surplus, np.maximum(density, 0.5))
+        self._require_memory(data, aim if self.alpha is None else 0 * aim)
         start = self._warm_start(data)
         scaled, self.mean_, self.scale_ = scale(data, self.standardize)
         problem: Problem = self._solver()(scaled)
         if self.alpha is None:
-            aim = np.minimum(density * surplus, np.maximum(density, 0.5))
             wanted = np.array([n_edges(m, d) for m, d in zip(shape, aim, strict=True)])
             alpha, solution = search_penalties(problem, wanted, start, self.tol, max_iter, callback)
             return alpha, problem, solution, []
@@ -178,6 +175,16 @@ class TensorGraph(BaseEstimator, ABC):
             ]
         solution = problem.solve(lasso(alpha), start, self.tol, max_iter, callback)
         return alpha, problem, solution, remarks
+
+    def _require_memory(self, data: Array, density: Array) -> None:
+        """Refuse at once what cannot fit: copies of the tensor, matrices, a mode's Hessian."""
+        sizes = np.array(data.shape[:-1], dtype=float)
+        copies = 12 if isinstance(self.alpha, str) and self.alpha == "cv" else 4
+        hessian = density * sizes * (density * sizes**2 + sizes.prod() / 2)
+        require_memory(
+            copies * data.size + 12 * (sizes @ sizes) + hessian.max(),
+            f"A tensor of shape {data.shape}",
+        )
 
     def _check_stopping(self) -> int:
         max_iter = self._default_max_iter() if self.max_iter is None else self.max_iter

@@ -192,10 +192,11 @@ def test_a_fit_keeps_no_tensor_alive(draw, model):
         gc.enable()
 
 
-def test_a_request_beyond_memory_is_refused(monkeypatch):
+@pytest.mark.parametrize(("length", "density"), [(200_000, 0.05), (3000, 0.5)])
+def test_a_request_beyond_memory_is_refused(monkeypatch, length, density):
     monkeypatch.setattr(_memory, "available_memory", lambda: 4e9)
     with pytest.raises(MemoryError, match=r"needs about .* GB .* Shorten the longest mode"):
-        SyGlasso().fit(np.ones((2, 200_000, 3)))
+        SyGlasso(density=density).fit(np.ones((2, length, 3)))
 
 
 def test_kernels_are_cached_when_the_install_folder_cannot_be_written(tmp_path):
