@@ -93,6 +93,8 @@ def support_errors(cases: list[Case], rows: list[Row]) -> tuple[Figure, list[Arr
             rows.append((3, case.name, f"least FPR + FNR, {label}", errors.min()))
         best.append(path[errors.idxmin()].alpha_)
         ax.set(title=case.name, xlabel="Penalty α / √(fibres / N)", ylabel="FPR + FNR")
+        ax.minorticks_off()
+        ax.set_xticks(ticks := [2, 5, 10, 20, 50], map(str, ticks))
         ax.legend(frameon=False)
     return figure, best
 

@@ -52,7 +52,7 @@ def cohort_report(study: Study, plates: list[Plate], images: Mapping[str, bytes]
     sides = zip("ab", comparison.contrast, strict=False)
     key = _paragraph(" ".join(f"Group {side} is {name}." for side, name in sides))
     tests = {
-        "Tests of measures": comparison.tests.drop(columns=["group_a", "group_b"]),
+        "Tests of measures": comparison.tests.drop(columns=["group_a", "group_b", "sd_a", "sd_b"]),
         "Edges with the smallest p": comparison.edge_tests.head(_ROWS),
         "Network-based statistic": comparison.components.head(_ROWS),
     }
