@@ -26,7 +26,8 @@ class Tlasso(TensorGraph):
     """Tensor lasso, after Lyu and others: the precision is ``Ω = ⊗Ψ_k``.
 
     The loss is that of `TeraLasso`, and is not jointly convex. A fit has converged when each
-    factor, up to its scale, minimizes it with the others held at ``‖Ψ_j‖²_F = m_j``.
+    factor, up to its scale, minimizes it with the others held, and scaled so that weighting the
+    data by them leaves its total variance unchanged.
 
     With one mode this is scikit-learn's graphical lasso at the same `alpha`. Parameters and
     attributes are those of `SyGlasso`, less `loss` and `solver`.

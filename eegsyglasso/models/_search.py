@@ -49,7 +49,8 @@ def search_penalties(
         n_iter += solution.n_iter
         return solution
 
-    accuracy, visited = _FAR if start is None else _NEAR, []
+    accuracy = _FAR if start is None else _NEAR
+    visited: list[tuple[Indices, Solution]] = []
     for rounds_left in reversed(range(_MAX_ROUNDS)):
         level, solution = walk.level, solve(walk.level, start, accuracy)
         if solution.stalled and visited and rounds_left > 1 and walk.slow_down(visited[-1][0]):
