@@ -1,5 +1,6 @@
 """Fit the estimator that the settings name."""
 
+import re
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Any
 from data_loaders import InputError
 
 from .. import models
-from .._settings import Settings
+from .._settings import MODES, Settings
 from ..models._base import TensorGraph
 from .measures import Array
 
@@ -27,7 +28,14 @@ def fit(
             model = _estimator(settings).fit(_observations(tensor, settings), callback=callback)
         except ValueError as error:
             raise InputError(f"the model cannot be fitted. {error}") from error
-    return model, list(dict.fromkeys(str(warning.message) for warning in caught))
+    return model, list(dict.fromkeys(_name_modes(str(warning.message)) for warning in caught))
+
+
+def _name_modes(message: str) -> str:
+    """Say which graph a mode is, since the estimators know modes only by number."""
+    return re.sub(
+        r"\b[Mm]ode (\d)\b", lambda found: f"{found[0]} ({MODES[int(found[1])]})", message
+    )
 
 
 def _observations(tensor: Array, settings: Settings) -> Array:

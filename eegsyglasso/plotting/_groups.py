@@ -104,7 +104,7 @@ def plot_difference(
     graph = np.where(passed, difference + 1e-9, graph)  # strength alone can make an edge pass
     ax, norm = canvas(ax, *SIZE), Normalize(-1, 1)
     draw_graph(ax, graph, a, SIGNED.reversed(), norm, dashed=~passed)
-    verdict = f"solid: FDR ≤ 0.05 ({passed.sum()} edges)" if len(tests) else "not tested"
+    verdict = f"solid: FDR ≤ 0.05 (n = {passed.sum()})" if len(tests) else "not tested"
     ax.set_title(
         f"{literal(f'{a.title} minus {b.title}', 70)}\n"
         f"dashed: differs by {min_difference:g} or more, descriptive only; {verdict}",

@@ -125,8 +125,8 @@ def _edge_tests(study: Study) -> list[str]:
     if edges.empty:
         return []
     passed = components[components["p_value"] <= _LEVEL]
-    sets = [f"{row.n_edges} edges, p = {row.p_value:.2g}" for row in passed.itertuples()]
-    found = f"connected sets that differ ({'; '.join(sets)})" if sets else "no set that differs"
+    sets = [f"size {row.n_edges}, p = {row.p_value:.2g}" for row in passed.itertuples()]
+    found = f"sets of edges that differ ({'; '.join(sets)})" if sets else "no set that differs"
     return [
         f"{(edges['p_adjusted'] <= _LEVEL).sum()} of {len(edges)} edges differ at a false "
         f"discovery rate of 5%. The network-based statistic finds {found}."

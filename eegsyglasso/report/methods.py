@@ -80,7 +80,10 @@ def _fit(result: Result) -> list[str]:
         penalties = ", ".join(f"{a:g} ({m})" for m, a in zip(s.modes, s.alpha, strict=True))
         sentences.append(f"The penalties were {penalties}; the strongest {shares} were kept.")
     if s.refit:
-        sentences.append("The kept edges were refitted without penalty.")
+        sentences.append(
+            "Each graph's edges were refitted without penalty where that had a finite optimum, "
+            "and otherwise kept their penalized weights."
+        )
     if s.stability:
         sentences.append(f"Edges were rated in {s.stability} bootstrap resamples of the trials.")
     if s.split_half:

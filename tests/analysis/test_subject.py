@@ -63,6 +63,13 @@ def test_every_way_to_fit(recording, result, options):
     assert not np.array_equal(other.factors["node"], result.factors["node"])
 
 
+def test_a_graph_that_cannot_be_refitted_is_named(recording, remake):
+    X = recording.tensor.copy()
+    X[:, 1] = X[:, 0]
+    result = analyze(remake(X), refit=True, band=None)
+    assert any(note.startswith("Mode 1 (time) was not refitted") for note in result.notes)
+
+
 def test_a_rule_shows_its_whole_support(recording):
     result = analyze(recording, alpha="ebic", band=None)
     assert_array_equal(result.graph(), result.factors["node"])
