@@ -103,11 +103,11 @@ def plot_difference(
     graph = np.where(np.abs(difference) >= min_difference - 1e-9, difference, 0)
     graph = np.where(passed, difference + 1e-9, graph)  # strength alone can make an edge pass
     ax, norm = canvas(ax, *SIZE), Normalize(-1, 1)
-    draw_graph(ax, graph, a, SIGNED.reversed(), norm, dashed=~passed)
-    verdict = f"solid: FDR ≤ 0.05 (n = {passed.sum()})" if len(tests) else "not tested"
+    draw_graph(ax, graph, a, SIGNED.reversed(), norm, dotted=~passed)
+    verdict = f"solid: FDR ≤ 0.05 ({passed.sum()} of {len(tests)})" if len(tests) else "not tested"
     ax.set_title(
         f"{literal(f'{a.title} minus {b.title}', 70)}\n"
-        f"dashed: differs by {min_difference:g} or more, descriptive only; {verdict}",
+        f"dotted: differs by {min_difference:g} or more, descriptive only; {verdict}",
         fontsize=10,
     )
     colour_bar(ax, SIGNED.reversed(), norm, "Difference in the share of subjects with the edge")

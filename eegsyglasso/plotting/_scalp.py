@@ -29,6 +29,7 @@ from ._style import (
 
 SIZE = (7.6, 7.2)
 SHARE_LABEL = "Share of subjects with the edge"
+_DOTS = (0, (0.6, 0.7))  # fine enough that the shortest edge does not look solid
 _BOWS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5])  # in radii of a disc, the best first
 
 
@@ -103,7 +104,7 @@ def draw_graph(
     nodes: Result | GroupGraph,
     cmap: Colormap,
     norm: Normalize,
-    dashed: np.ndarray | None = None,
+    dotted: np.ndarray | None = None,
 ) -> None:
     """Draw a head, its electrodes by region, and the edges of `graph`."""
     places = layout(nodes.positions)
@@ -115,7 +116,7 @@ def draw_graph(
         colors=cmap(norm(graph[i, j])),
         linewidths=0.8 + 3.7 * np.abs(graph[i, j]) / (norm.vmax or 1),
         linestyles=[
-            "--" if dashed is not None and dashed[e] else "-" for e in zip(i, j, strict=True)
+            _DOTS if dotted is not None and dotted[e] else "-" for e in zip(i, j, strict=True)
         ]
         or "-",
         zorder=2,
