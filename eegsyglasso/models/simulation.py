@@ -139,6 +139,10 @@ def sample(
             raise ValueError(f"Factor {k} must be symmetric and positive definite.")
     values = combine(spectra, structure)[..., None]
     X = np.random.default_rng(random_state).standard_normal((*values.shape[:-1], n_samples))
+    # Rotating the noise in as well as out cancels LAPACK's choice among eigenvectors, which
+    # differs between machines.
+    for k, basis in enumerate(bases):
+        X = mode_product(X, basis.T, k)
     X /= np.sqrt(values)
     for k, basis in enumerate(bases):
         X = mode_product(X, basis, k)

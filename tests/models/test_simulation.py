@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.linalg import block_diag, toeplitz
+from scipy.linalg import block_diag, sqrtm, toeplitz
 from sklearn.metrics import matthews_corrcoef
 
 from eegsyglasso.models import simulation
@@ -35,6 +35,14 @@ def test_samples_have_the_models_precision(structure):
     assert_allclose(simulation.precision([A, B], structure), expected)
     X = simulation.sample([A, B], 50_000, structure, random_state=0).reshape(12, -1)
     assert_allclose(np.cov(np.linalg.cholesky(expected).T @ X), np.eye(12), atol=0.03)
+
+
+def test_a_seed_gives_the_same_sample_whichever_eigenvectors_are_found():
+    factors = [simulation.star_block(6, 0.6, 3), simulation.erdos_renyi(5, 2, 0)]  # repeated values
+    noise = np.random.default_rng(0).standard_normal((30, 4))
+    root = sqrtm(simulation.precision(factors))
+    X = simulation.sample(factors, 4, random_state=0)
+    assert_allclose(X.reshape(30, 4), np.linalg.solve(root, noise), atol=1e-9)
 
 
 def test_recovery_counts_pairs():
