@@ -169,8 +169,8 @@ class TensorGraph(BaseEstimator, ABC):
             alpha, start, blocked = _selection.select_penalties(criterion, max_iter, callback)
             remarks = [
                 f"alpha={rule!r} chose for mode {k} the smallest penalty that it could try, so "
-                "the criterion may still be improving, as it does on band-limited data. A fixed "
-                "density is then the sounder choice."
+                "the criterion may still be improving. On band-limited data this can leave the "
+                "other graphs empty, and a fixed density is the sounder choice."
                 for k in blocked
             ]
         solution = problem.solve(lasso(alpha), start, self.tol, max_iter, callback)

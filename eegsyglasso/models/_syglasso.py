@@ -25,7 +25,8 @@ class SyGlasso(TensorGraph):
         them by five-fold cross-validation over observations, and "ebic" by the extended BIC.
     loss : {"pseudo", "exact"}
         The paper's loss, above, or the true likelihood, with ``log det ⊕Ψ_k`` in place of
-        ``Σ log W``. The exact loss is unbiased in the weights and defines a Gaussian.
+        ``Σ log W``. Only the exact loss defines a Gaussian, and has weights that tend to the
+        true ones as the data grows and the penalty falls.
     density : float or sequence of float
         The share of possible pairs that `graphs_` keeps, for all modes or for each.
     surplus : float or sequence of float
