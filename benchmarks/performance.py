@@ -20,7 +20,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from pathlib import Path
 from typing import Any
 
@@ -169,14 +169,21 @@ def large(data: Path, Y: float) -> Rows:
 
 def _cohort(path: Path, jobs: int) -> float:
     with tempfile.TemporaryDirectory() as out:
-        return seconds(lambda: eegsyglasso.run_cohort(data_loaders.load(path), out, jobs=jobs))
+        spent = seconds(lambda: eegsyglasso.run_cohort(data_loaders.load(path), out, jobs=jobs))
+    for worker in active_children():  # or this process would wait minutes for them to time out
+        worker.terminate()
+    return spent
 
 
 def cohort(data: Path, Y: float) -> Rows:
     """A whole run, with figures and tests; 122 subjects are the 20 under new IDs."""
-    one, few = alone(_cohort, data / TRAIN, 1)
-    two, _ = alone(_cohort, data / TRAIN, 2)
-    yield "cohort, two cores against one", f"{one / two:.2f} ×", "≥ 1.6 ×", one >= 1.6 * two
+    ratios = []
+    for _ in range(3):  # one pair of runs varies by a tenth on a shared machine
+        (one, few), (two, _) = (alone(_cohort, data / TRAIN, jobs) for jobs in (1, 2))
+        ratios.append(one / two)
+    least, median, most = sorted(ratios)
+    measured = f"{median:.2f} × (median of three, {least:.2f} to {most:.2f})"
+    yield "cohort, two cores against one", measured, "≥ 1.6 ×", median >= 1.6
     folders = sorted(folder for folder in (data / TRAIN).iterdir() if folder.is_dir())
     with tempfile.TemporaryDirectory() as copies:
         for number in range(122):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from .analysis._compare import check_contrast
 from .analysis._files import StrPath, check_writable, safe_name, write_files
 from .analysis._outputs import publish, subject_files
 from .analysis._study import MANIFEST, study_files
-from .analysis._workers import workers
+from .analysis._workers import Failure, Runner, workers
 from .preprocessing._prepare import Data
 from .report import figures, pages, quality
 
@@ -117,13 +118,23 @@ def run_cohort(
         study = fit_cohort(
             cohort, Path(out), settings, run, figures.render_subject, equalize_trials, progress
         )
-    if not study:
-        reasons = "".join(f"\n  {subject}: {why}" for subject, why in study.failed.items())
-        raise InputError(f"No subject could be analysed.{reasons}")
-    chosen = None if contrast is None else list(contrast)
-    study = replace(study, notes=study.notes + remarks, contrast=chosen)
-    plates = figures.cohort_plates(study.comparison)
-    images = figures.render(plates)
+        if not study:
+            reasons = "".join(f"\n  {subject}: {why}" for subject, why in study.failed.items())
+            raise InputError(f"No subject could be analysed.{reasons}")
+        chosen = None if contrast is None else list(contrast)
+        study = replace(study, notes=study.notes + remarks, contrast=chosen)
+        plates = figures.cohort_plates(study.comparison)
+        images = _render_on_workers(plates, run)
     files = study_files(study) | images | {REPORT: pages.cohort_report(study, plates, images)}
     write_files(out, files, marker=MANIFEST, stale=[f"group_{name}.png" for name in _GROUP_FIGURES])
     return study
+
+
+def _render_on_workers(plates: list[figures.Plate], run: Runner) -> dict[str, bytes]:
+    """Draw the figures in parallel, and here any that a worker could not."""
+    drawn = dict(run({plate.name: partial(figures.render, [plate]) for plate in plates}))
+    images: dict[str, bytes] = {}
+    for plate in plates:
+        files = drawn[plate.name]
+        images |= figures.render([plate]) if isinstance(files, Failure) else files
+    return images
