@@ -17,7 +17,8 @@ class Stars(NamedTuple):
     """A set of edges, grouped by the indices that they join."""
 
     first: Indices  # (m + 1,) the first slot of each star
-    offset: Indices  # (m + 1,) where each star's block starts in a flat array of blocks
+    row: Indices  # (2n,) where each slot's row of its block starts in a flat array of rows
+    size: int  # of that array
     edge: Indices  # (2n,) the edge in each slot
     other: Indices  # (2n,) the index at that edge's far end
     ends: Indices  # (2, n) the two stars of each edge
@@ -31,9 +32,11 @@ def make_stars(rows: Indices, cols: Indices, m: int) -> Stars:
     slots = np.empty_like(order)
     slots[order] = np.arange(len(order))
     degree = np.bincount(ends.ravel(), minlength=m)
-    first, offset = np.cumulative_sum([degree, degree**2], axis=1, include_initial=True)
-    other = ends[::-1].ravel()[order]
-    return Stars(first, offset, order % len(rows), other, ends, slots.reshape(2, -1))
+    first = np.cumulative_sum(degree, include_initial=True)
+    # Rows are stored edge by edge, so that a sweep over the edges reads memory in order.
+    starts = np.cumulative_sum(degree[ends.T.ravel()], include_initial=True)
+    row, other = starts[:-1].reshape(-1, 2).T.ravel()[order], ends[::-1].ravel()[order]
+    return Stars(first, row, int(starts[-1]), order % len(rows), other, ends, slots.reshape(2, -1))
 
 
 @kernel
@@ -94,8 +97,8 @@ def quadratic_product(stars: Stars, S: Array, step: Array) -> Array:
 
 @kernel
 def hessian_blocks(stars: Stars, S: Array, J: Array, D: Array) -> Array:
-    """Return each star's block of ``S - Jᵀ D J``, flattened one after another."""
-    blocks = np.empty(stars.offset[-1])
+    """Return each star's block of ``S - Jᵀ D J``, as the flat array that `stars.row` indexes."""
+    blocks = np.empty(stars.size)
     scaled = np.empty(J.shape[1])
     for i in range(len(S)):
         first, size = stars.first[i], stars.first[i + 1] - stars.first[i]
@@ -108,8 +111,8 @@ def hessian_blocks(stars: Stars, S: Array, J: Array, D: Array) -> Array:
                 for f in range(len(scaled)):
                     total += scaled[f] * moments[f]
                 value = S[stars.other[first + s], stars.other[first + t]] - total
-                blocks[stars.offset[i] + s * size + t] = value
-                blocks[stars.offset[i] + t * size + s] = value
+                blocks[stars.row[first + s] + t] = value
+                blocks[stars.row[first + t] + s] = value
     return blocks
 
 

@@ -23,7 +23,7 @@ def solve_lasso(
 ) -> tuple[Array, bool]:
     """Minimize ``gᵀd + dᵀHd / 2 + α‖start + d‖₁``; return ``start + d``, and if `tol` was met."""
     first, size = stars.first[stars.ends], np.diff(stars.first)[stars.ends]
-    row = stars.offset[stars.ends] + (stars.slots - first) * size
+    row = stars.row[stars.slots]
     curvature = blocks[row + stars.slots - first].sum(axis=0)
     addresses = np.stack([stars.slots, first, size, row]).T.astype(np.uint64, order="C")
     return _accelerate(addresses, blocks, curvature, gradient, start, alpha, tol)

@@ -27,7 +27,7 @@ class ModeModel:
         self.S, self.a = data.S[k], by_index(data.a, k)
         self.stars = make_stars(rows, cols, shape[k])
         require_memory(
-            self.stars.offset[-1] + len(rows) * self.a.shape[1],
+            self.stars.size + len(rows) * self.a.shape[1],
             f"A graph of {len(rows)} edges over a mode of size {shape[k]}",
         )
         self.fibres = data.X.reshape(math.prod(shape[:k]), shape[k], -1, shape[-1])

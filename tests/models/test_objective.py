@@ -66,7 +66,8 @@ def test_hessian_with_w_eliminated_equals_finite_differences(shape):
         model, W = ModeModel(data, k, rows, cols), by_index(at(factors, k)[1], k)
         flat = hessian_blocks(model.stars, model.S, model.J, 1 / (model.a + W**-2))
         slots = np.eye(len(rows))[model.stars.edge]
-        hessian = slots.T @ block_diag(*flat.reshape(m, m - 1, m - 1)) @ slots
+        blocks = flat[model.stars.row[:, None] + np.arange(m - 1)].reshape(m, m - 1, m - 1)
+        hessian = slots.T @ block_diag(*blocks) @ slots
         for column, i, j in zip(hessian, rows, cols, strict=True):
             up, down = (at(nudged(factors, k, h * pair(m, i, j)), k)[0] for h in (H, -H))
             assert_allclose(column, (up - down)[rows, cols] / (2 * H), atol=1e-6)
