@@ -11,7 +11,7 @@ from sklearn.covariance import graphical_lasso
 
 from eegsyglasso.models import SyGlasso, TeraLasso, Tlasso, simulation
 
-SHAPE, N, ALPHA = (3, 4), 30, (0.1, 0.06)
+SHAPE, N, ALPHA = (3, 4), 30, (0.3, 0.2)
 SMALL_CASES = ["two_modes", "three_modes", "single_sample", "unscaled", "eeg_crop"]
 
 
