@@ -15,7 +15,7 @@ from ._cycle import CyclicSolver
 from ._kronecker import Structure, combine, outer
 from ._problem import Mask, Penalty, Solution
 from ._spectral import Block, Factor
-from ._tensor import Array, mode_gram, mode_product
+from ._tensor import Array, mode_gram, mode_product, mode_products
 
 
 class Likelihood(CyclicSolver):
@@ -66,11 +66,9 @@ class Likelihood(CyclicSolver):
     @classmethod
     def loss(cls, X: Array, solution: Solution) -> float:
         """Return the mean negative log-likelihood of `X`, without its constant."""
-        spectra = []
-        for k, factor in enumerate(map(Factor, solution.psi)):
-            X = mode_product(X, factor.vectors.T, k)
-            spectra.append(factor.values)
-        precision = combine(spectra, cls.structure)
+        factors = [Factor(psi) for psi in solution.psi]
+        X = mode_products(X, [factor.vectors.T for factor in factors])
+        precision = combine([factor.values for factor in factors], cls.structure)
         return float((precision * np.mean(X**2, axis=-1) - np.log(precision)).sum() / 2)
 
 

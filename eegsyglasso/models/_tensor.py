@@ -1,6 +1,7 @@
 """Mode-wise operations on tensors that hold their observations on the last axis."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,13 @@ def mode_product(X: Array, matrix: Array, k: int) -> Array:
     view = slabs(X, k)
     product = view[:, :, 0] @ matrix.T if view.shape[2] == 1 else matrix @ view
     return product.reshape(*X.shape[:k], len(matrix), *X.shape[k + 1 :])
+
+
+def mode_products(X: Array, matrices: Iterable[Array]) -> Array:
+    """Return ``X ×_1 matrices[0] ×_2 matrices[1] …``."""
+    for k, matrix in enumerate(matrices):
+        X = mode_product(X, matrix, k)
+    return X
 
 
 def mode_gram(R: Array, X: Array, k: int) -> Array:

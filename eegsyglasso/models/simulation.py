@@ -10,7 +10,7 @@ from scipy import linalg
 
 from ._kronecker import Structure, combine
 from ._memory import require_memory
-from ._tensor import Array, mode_product
+from ._tensor import Array, mode_products
 
 __all__ = ["ar1", "erdos_renyi", "precision", "recovery", "sample", "star_block"]
 
@@ -141,12 +141,9 @@ def sample(
     X = np.random.default_rng(random_state).standard_normal((*values.shape[:-1], n_samples))
     # Rotating the noise in as well as out cancels LAPACK's choice among eigenvectors, which
     # differs between machines.
-    for k, basis in enumerate(bases):
-        X = mode_product(X, basis.T, k)
+    X = mode_products(X, [basis.T for basis in bases])
     X /= np.sqrt(values)
-    for k, basis in enumerate(bases):
-        X = mode_product(X, basis, k)
-    return X
+    return mode_products(X, bases)
 
 
 def recovery(estimates: Sequence[Array], truths: Sequence[Array]) -> dict[str, float]:
