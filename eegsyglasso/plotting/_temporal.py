@@ -45,7 +45,8 @@ def plot_temporal(result: Result, *, ax: Axes | None = None) -> Figure:
     if ax is not None:
         draw_support_with_noise(ax, result)
         return figure_of(ax)
-    figure = new_figure(10, 8.2)
+    figure = new_figure(10, 9)
+    figure.set_layout_engine("constrained", h_pad=0.12)  # keeps titles clear of the legends
     axes = figure.subplot_mosaic("ab;cc", height_ratios=[2, 1])
     figure.suptitle(literal(result.title, 90))
     _draw_support(axes["a"], result.graph("time"), result)
