@@ -1,6 +1,3 @@
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 from mne_connectivity import Connectivity
@@ -103,21 +100,6 @@ def test_a_result_survives_storage_whole(recording, tmp_path):
     assert_equal(vars(load_result(tmp_path / "a b é.npz")), vars(result))
     with np.load(tmp_path / "a b é.npz", allow_pickle=False) as file:
         assert all(file[name].dtype != object for name in file)
-
-
-def test_format_version_1_opens_whole():
-    """The file is simulated, and was written by the first release. Never regenerate it."""
-    path = Path(__file__).with_name("simulated_format_1.npz")
-    result = load_result(path)
-    with np.load(path) as file:
-        assert file["format_version"] == 1
-        stored = json.loads(str(file["metadata"]))
-        assert_array_equal(result.factors["time"], file["factor_time"])
-        assert_array_equal(result.stability["node"], file["stability_node"])
-    for name, value in stored.pop("settings").items():
-        assert json.loads(json.dumps(getattr(result.settings, name))) == value
-    assert json.loads(json.dumps({name: getattr(result, name) for name in stored})) == stored
-    assert len(result.edges()) == 5
 
 
 def test_a_newer_or_damaged_file_is_refused(result, tmp_path):

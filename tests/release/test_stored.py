@@ -1,0 +1,59 @@
+"""The fixtures are simulated, and each was written by the release of its format version.
+
+Never regenerate them. The cohort's figures and report were left out to keep it small.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from eegsyglasso import load_result, load_study
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.unpack_archive(HERE / "simulated_cohort_1.zip", tmp_path / "cohort")
+    return tmp_path / "cohort"
+
+
+def assert_whole(path):
+    result = load_result(path)
+    with np.load(path) as file:
+        arrays = dict(file)
+    stored = json.loads(str(arrays.pop("metadata")))
+    assert arrays.pop("format_version") == 1
+    for key, array in arrays.items():
+        kind, _, mode = key.partition("_")
+        held = {"factor": result.factors, "stability": result.stability}.get(kind)
+        assert_array_equal(getattr(result, key) if held is None else held[mode], array)
+    for name, value in stored.pop("settings").items():
+        assert json.loads(json.dumps(getattr(result.settings, name))) == value
+    assert json.loads(json.dumps({name: getattr(result, name) for name in stored})) == stored
+    return result
+
+
+def test_a_version_1_result_opens_whole():
+    assert len(assert_whole(HERE / "simulated_format_1.npz").edges()) == 5
+
+
+def test_a_version_1_cohort_opens_whole_and_gives_its_tests_again(folder):
+    study, manifest = load_study(folder), json.loads((folder / "cohort.json").read_text())
+    assert manifest.pop("format_version") == 1
+    assert {name: getattr(study, name) for name in manifest} == manifest
+    for subject in study:
+        assert_whole(folder / subject / "result.npz")
+
+    stored = pd.read_csv(folder / "group_tests.tsv", sep="\t", index_col="measure")
+    again = study.comparison.tests.set_index("measure").loc[stored.index]
+    columns = ["mean_a", "mean_b", "difference", "ci_low", "hedges_g", "g_high", "p_value"]
+    assert_allclose(again[columns].astype(float), stored[columns], atol=1e-9)
+    stored = pd.read_csv(folder / "edge_tests.tsv", sep="\t", index_col=["source", "target"])
+    again = study.comparison.edge_tests.set_index(["source", "target"]).loc[stored.index]
+    assert_allclose(again[["t", "p_value"]], stored[["t", "p_value"]], atol=1e-6)
