@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ._archives import read_all
 from ._errors import InputError, UnreadableError, listing
 from ._limits import MAX_TABLE_BYTES
 from ._text import LEGACY_ENCODING, Header, decode, detect_encoding, find_header, fold
+from .formats import read_all
 
 _ID_COLUMNS = ("subject", "participant id", "subject id", "participant", "id", "name")
 _MISSING = ("", "n/a", "na", "nan", "#n/a", "null")

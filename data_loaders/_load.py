@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from . import _bids, _lab, _uci
 from ._cohort import Cohort, Source
 from ._errors import InputError, listing
 from ._groups import MissingColumnError, assign_groups, read_groups
-from ._montages import Montage, resolve_montage
 from ._search import Inventory, search
-from ._uci_trial import group_of
+from .channels import Montage, resolve_montage
+from .formats import bids, lab, uci
+from .formats.uci import group_of
 
 PathLike = str | os.PathLike[str]
 
@@ -104,7 +104,7 @@ def _absolute(path: PathLike) -> Path:
 def _locate(given: PathLike, cache_dir: PathLike | None, mirror: str | None) -> Path:
     name = os.fspath(given)
     if name.lower().startswith("uci:"):
-        from ._download import fetch
+        from .formats import fetch
 
         return fetch(name, cache_dir, mirror)
     if not name or not os.path.exists(_absolute(name)):  # noqa: PTH110 (Path.exists can raise)
@@ -114,16 +114,16 @@ def _locate(given: PathLike, cache_dir: PathLike | None, mirror: str | None) -> 
 
 def _sources(inventory: Inventory) -> tuple[list[Source], list[str]]:
     sources = [
-        Source(subject, partial(_uci.read_subject, subject, tuple(places)), group_of(subject))
+        Source(subject, partial(uci.read_subject, subject, tuple(places)), group_of(subject))
         for subject, places in inventory.uci.items()
     ]
     origins = [places[0].path for places in inventory.uci.values()]
     for (root, subject), runs in inventory.bids.items():
-        _bids.require_mne_bids(root)
-        sources.append(Source(subject, partial(_bids.read_participant, tuple(runs))))
+        bids.require_mne_bids(root)
+        sources.append(Source(subject, partial(bids.read_participant, tuple(runs))))
         origins.append(runs[0])
-    names, notes = _lab.name_subjects(inventory.lab)
-    sources += [Source(subject, partial(_lab.read_file, path)) for path, subject in names.items()]
+    names, notes = lab.name_subjects(inventory.lab)
+    sources += [Source(subject, partial(lab.read_file, path)) for path, subject in names.items()]
     origins += list(names)
 
     # IDs become folder names, and some file systems ignore case.

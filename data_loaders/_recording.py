@@ -13,12 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from . import _channels
 from ._epoching import cut_epochs
 from ._errors import InputError, listing
 from ._limits import check_tensor_size
-from ._montages import Montage
-from ._names import clean_labels
+from .channels import Montage, clean_labels, correct_types, excluded_channels, place, positions_of
 
 
 class Recording:
@@ -80,13 +78,13 @@ class Recording:
         self.sfreq = float(inst.info["sfreq"])
         self._inst = inst
 
-        _channels.correct_types(inst)
-        self.excluded = _channels.excluded_channels(inst.info)
+        correct_types(inst)
+        self.excluded = excluded_channels(inst.info)
         if len(self.excluded) == len(self.ch_names):
             reasons = listing(f"{name}: {why}" for name, why in self.excluded.items())
             raise InputError(f"{origin} has no usable scalp EEG channel ({reasons}).")
-        self.notes += _channels.place(inst.info, self.labels, montage, origin)
-        self.positions = _channels.positions_of(inst.info)
+        self.notes += place(inst.info, self.labels, montage, origin)
+        self.positions = positions_of(inst.info)
         if not all(projector["active"] for projector in inst.info["projs"]):
             self.notes.append(
                 "The data carry projectors that were never applied, and are used without them. "

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import _bids, _lab, _uci
-from ._archives import Location, walk
 from ._errors import InputError, UnreadableError
+from .formats import Location, bids, lab, uci, walk
 
 
 @dataclass
@@ -24,20 +23,20 @@ def search(paths: Iterable[Path], ignore: Iterable[Path] = ()) -> Inventory:
     """Sort the files at or under absolute paths, reading as little of each as possible."""
     inventory = Inventory()
     paths = sorted(paths)
-    named = {_lab.main_file(path) for path in paths if not _is_folder(path)}
+    named = {lab.main_file(path) for path in paths if not _is_folder(path)}
     files = set(named)
     visited: set[Path] = set()
     for folder in filter(_is_folder, paths):
-        files.update(map(_lab.main_file, _files_under(folder, visited, inventory)))
+        files.update(map(lab.main_file, _files_under(folder, visited, inventory)))
     seen = {path.resolve() for path in ignore}
     for path in sorted(files):
         # In BIDS, identical recordings may be links to one stored file and still count twice.
-        if root := _bids.root_of(path):
-            if participant := _bids.participant_of(path):
+        if root := bids.root_of(path):
+            if participant := bids.participant_of(path):
                 inventory.bids[root, participant].append(path)
-            elif path in named and _lab.lab_suffix(path.name):
+            elif path in named and lab.lab_suffix(path.name):
                 inventory.lab.append(path)
-            elif path.parent.name == "eeg" and _lab.lab_suffix(path.name):
+            elif path.parent.name == "eeg" and lab.lab_suffix(path.name):
                 inventory.skipped.append((str(path), "not named as a BIDS EEG recording"))
         elif path.resolve() not in seen:
             seen.add(path.resolve())
@@ -55,12 +54,12 @@ def _files_under(folder: Path, visited: set[Path], inventory: Inventory) -> Iter
         return
     visited.add(folder.resolve())
     try:
-        children = sorted(folder.glob("sub-*/") if _bids.is_root(folder) else folder.iterdir())
+        children = sorted(folder.glob("sub-*/") if bids.is_root(folder) else folder.iterdir())
     except OSError as error:
         inventory.skipped.append((str(folder), f"the folder cannot be read: {error.strerror}"))
         return
     for child in children:
-        if _uci.is_clutter(child.name):
+        if uci.is_clutter(child.name):
             continue
         if _is_folder(child):
             yield from _files_under(child, visited, inventory)
@@ -71,11 +70,11 @@ def _files_under(folder: Path, visited: set[Path], inventory: Inventory) -> Iter
 def _sort_file(path: Path, named: bool, inventory: Inventory) -> None:
     if path.name.startswith("._"):
         inventory.skipped.append((str(path), "macOS metadata, not EEG data"))
-    elif _lab.lab_suffix(path.name):
+    elif lab.lab_suffix(path.name):
         inventory.lab.append(path)
     elif not path.is_file():
         inventory.skipped.append((str(path), "a broken link, or not a regular file"))
-    elif not named and (subject := _uci.subject_of_archive(path.name)):
+    elif not named and (subject := uci.subject_of_archive(path.name)):
         inventory.uci[subject].append(Location(path))
     else:
         try:
@@ -85,7 +84,7 @@ def _sort_file(path: Path, named: bool, inventory: Inventory) -> None:
             if named:
                 raise
             trials, skipped = [], [(str(path), str(error).removeprefix(str(path)).strip(": ."))]
-        if not trials and named and _lab.lab_suffix(path.name, named=True):
+        if not trials and named and lab.lab_suffix(path.name, named=True):
             inventory.lab.append(path)
             return
         for subject, where in trials:
@@ -98,19 +97,19 @@ def _look_inside(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str
     trials, skipped = [], []
 
     def wanted(where: Location) -> bool:
-        if not _uci.is_data_member(where):
+        if not uci.is_data_member(where):
             return False
-        if subject := _uci.subject_of_archive(where.name):
+        if subject := uci.subject_of_archive(where.name):
             trials.append((subject, where))
             return False
-        if _lab.lab_suffix(where.name):
+        if lab.lab_suffix(where.name):
             skipped.append((str(where), "this format cannot be read in an archive; unpack it"))
             return False
         return True
 
     for where, stream in walk(path, wanted):
         try:
-            trials += [(subject, where) for subject in _uci.subjects_in(where, stream)]
+            trials += [(subject, where) for subject in uci.subjects_in(where, stream)]
         except UnreadableError as error:
             skipped.append((str(where), str(error)))
     return trials, skipped

@@ -9,16 +9,20 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _names
+from .channels import (
+    ROWS_BY_REGION,
+    UCI_CHANNELS,
+    UCI_OTHER_CHANNELS,
+    split_electrode,
+    standard_names,
+)
 
 __all__ = ["UCI_SCALP_CHANNELS", "mirror_pairs", "regions", "sides", "to_mni"]
 
 #: The 61 scalp electrodes of the UCI EEG Database, as its files spell and order them.
-UCI_SCALP_CHANNELS = tuple(
-    name for name in _names.UCI_CHANNELS if name not in _names.UCI_OTHER_CHANNELS
-)
+UCI_SCALP_CHANNELS = tuple(name for name in UCI_CHANNELS if name not in UCI_OTHER_CHANNELS)
 
-_REGION_OF_ROW = {row: region for region, rows in _names.ROWS_BY_REGION.items() for row in rows}
+_REGION_OF_ROW = {row: region for region, rows in ROWS_BY_REGION.items() for row in rows}
 _MIRROR_TOLERANCE = 0.02  # metres; measured caps are not quite symmetric
 _HEAD_CENTRE = np.array([0.0, 0.01, 0.04])
 
@@ -56,10 +60,10 @@ def regions(labels: Sequence[str], positions: ArrayLike) -> list[str]:
     for node, (row, _) in named.items():
         found[node] = _REGION_OF_ROW[row]
     if unnamed.size:
-        from ._montages import TEMPLATE, resolve_montage
+        from .channels import TEMPLATE, resolve_montage
 
         template = resolve_montage(TEMPLATE).get_positions()["ch_pos"]
-        names = [name for name in _names.standard_names(list(template)) if name]
+        names = [name for name in standard_names(list(template)) if name]
         known = np.array([template[name] for name in names])
         known_regions = regions(names, known)
         nearest = (_directions(points)[unnamed] @ _directions(known).T).argmax(axis=1)
@@ -145,7 +149,7 @@ def to_mni(positions: ArrayLike) -> NDArray[np.float64]:
     ndarray, shape (n_nodes, 3)
         MNI coordinates in millimetres; NaN where unplaced.
     """
-    from ._montages import head_to_mni
+    from .channels import head_to_mni
 
     transform = head_to_mni()
     return 1000 * (np.asarray(positions, dtype=float) @ transform[:3, :3].T + transform[:3, 3])
@@ -159,8 +163,8 @@ def _sort_out(
     if points.shape != (len(labels), 3):
         raise ValueError(f"positions must have shape ({len(labels)}, 3), not {points.shape}.")
     placed = np.flatnonzero(np.isfinite(points).all(axis=1)).tolist()
-    names = _names.standard_names(list(labels))
-    named = {node: parts for node in placed if (parts := _names.split_electrode(names[node] or ""))}
+    names = standard_names(list(labels))
+    named = {node: parts for node in placed if (parts := split_electrode(names[node] or ""))}
     return points, named, np.array([node for node in placed if node not in named], dtype=np.intp)
 
 

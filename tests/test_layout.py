@@ -1,16 +1,15 @@
 import ast
+from collections import Counter
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
+SOURCE = sorted(p for top in ("data_loaders", "eegsyglasso") for p in (ROOT / top).rglob("*.py*"))
+SOURCE = [path for path in SOURCE if path.suffix in (".py", ".pyi")]
 LAYERS = [
-    "_settings",
-    "preprocessing",
-    "models",
-    "analysis",
-    "plotting",
-    "report",
-    "_workflow",
-    "cli",
+    *("_settings", "preprocessing", "models", "stats", "storage", "analysis"),
+    *("plotting", "report", "running", "cli"),
 ]
 
 
@@ -26,18 +25,39 @@ def imports(path):
             yield from ([*base, *module, alias.name] for alias in node.names)
 
 
+def files_of(*parts):
+    paths = [p for p in SOURCE if p.relative_to(ROOT).with_suffix("").parts[: len(parts)] == parts]
+    assert paths
+    return paths
+
+
 def test_imports_point_only_at_earlier_layers():
-    for path in (ROOT / "data_loaders").rglob("*.py"):
+    for path in files_of("data_loaders"):
         assert all(name[0] != "eegsyglasso" for name in imports(path)), path
     for rank, layer in enumerate(LAYERS):
-        paths = [
-            *(ROOT / "eegsyglasso").glob(f"{layer}/*.py"),
-            *ROOT.glob(f"eegsyglasso/{layer}.py"),
-        ]
-        assert paths
-        for path in paths:
+        for path in files_of("eegsyglasso", layer):
             used = {name[1] for name in imports(path) if name[0] == "eegsyglasso"}
             assert not used & set(LAYERS[rank + 1 :]), path
-            if layer == "models":
-                assert used <= {"models"}, path
-                assert not {"data_loaders", "mne", "matplotlib"} & {n[0] for n in imports(path)}
+
+
+@pytest.mark.parametrize("layer", ["models", "stats"])
+def test_the_numerics_know_nothing_of_eeg(layer):
+    for path in files_of("eegsyglasso", layer):
+        names = list(imports(path))
+        assert {name[1] for name in names if name[0] == "eegsyglasso"} <= {layer}, path
+        assert not {"data_loaders", "matplotlib"} & {name[0] for name in names}, path
+
+
+def test_no_package_imports_a_private_module_of_another():
+    """A private module serves its own folder, and the folders within it."""
+    for path in SOURCE:
+        package = list(path.relative_to(ROOT).parts[:-1])
+        for name in imports(path):
+            for depth, part in enumerate(name):
+                if part.startswith("_") and not part.startswith("__"):
+                    assert name[:depth] == package[:depth], f"{path} imports {'.'.join(name)}"
+
+
+def test_no_folder_holds_more_than_15_python_files():
+    paths = [*SOURCE, *(ROOT / "tests").rglob("*.py"), *(ROOT / "benchmarks").rglob("*.py")]
+    assert max(Counter(path.parent for path in paths).values()) <= 15

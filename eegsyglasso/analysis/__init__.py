@@ -1,12 +1,9 @@
 """One subject, graph measures, group tests, cohorts and stored results."""
 
-from . import measures
-from ._compare import Comparison, GroupGraph, compare_groups
-from ._result import Result, load_result
-from ._simulate import planted_graph, simulate_cohort
-from ._study import Study, load_study
-from ._subject import analyze
+import lazy_loader
 
+# The stub also offers names to the package's other parts; only these are public.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "Comparison",
     "GroupGraph",

@@ -10,7 +10,7 @@ from data_loaders import InputError
 
 from .. import models
 from .._settings import MODES, Settings
-from ..models._base import TensorGraph
+from ..models import TensorGraph
 from .measures import Array
 
 # Fitting about 14% of the node pairs and keeping 5% is more reproducible than fitting 5%.

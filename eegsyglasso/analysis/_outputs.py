@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _format
-from ._files import strict_json, tsv, write_files
+from ..storage import FORMAT_VERSION, encode, strict_json, tsv, write_files
 from ._result import Result
 from .measures import region_edges
 
@@ -41,7 +40,7 @@ def subject_files(result: Result, figures: Mapping[str, bytes]) -> dict[str, byt
     """Return the content of a subject's folder, by file name."""
     nodes = result.nodes()
     files = {
-        "result.npz": _format.encode(vars(result)),
+        "result.npz": encode(vars(result)),
         **{f"{mode}_edges.tsv": tsv(result.edges(mode)) for mode in result.factors},
         "nodes.tsv": tsv(nodes),
         "regions.tsv": tsv(region_edges(result.graph(), nodes["region"].tolist())),
@@ -56,7 +55,7 @@ def subject_files(result: Result, figures: Mapping[str, bytes]) -> dict[str, byt
         "notes": [*result.notes, *result.shortfalls()],
         "settings": asdict(result.settings),
         "versions": result.versions,
-        "format_version": _format.FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "files": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
     }
     return files | {_SUMMARY: strict_json(summary)}

@@ -10,9 +10,9 @@ import pandas as pd
 from data_loaders import InputError, electrodes
 
 from .._settings import Settings
-from ..models._graph import n_edges, strongest_edges, threshold
-from . import _format, measures
-from ._files import StrPath, write_files
+from ..models import n_edges, strongest_edges, threshold
+from ..storage import StrPath, decode, encode, reading, write_files
+from . import measures
 from ._scores import node_scores, time_scores
 from .measures import Array
 
@@ -224,7 +224,7 @@ class Result:
             The file, by convention ending in ``.npz``, or an existing folder for ``result.npz``.
         """
         file = _file(path)
-        write_files(file.parent, {file.name: _format.encode(vars(self))})
+        write_files(file.parent, {file.name: encode(vars(self))})
 
     def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
         """Return a mode's node names, and the name and values of a fact about each."""
@@ -258,8 +258,8 @@ def load_result(path: StrPath) -> Result:
         If the file is missing, damaged, or from a newer release.
     """
     file = _file(path)
-    with _format.reading(file):
-        return Result(**_format.decode(file))
+    with reading(file):
+        return Result(**decode(file))
 
 
 def _file(path: StrPath) -> Path:

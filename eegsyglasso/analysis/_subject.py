@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from .._settings import Settings
-from ..preprocessing._prepare import Data, about, as_recording, prepare, prepare_noise
+from ..preprocessing import Data, about, as_recording, prepare, prepare_noise
 from ._fit import fit
 from ._reliability import edge_stability, split_half
 from ._result import Result

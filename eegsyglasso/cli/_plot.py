@@ -8,10 +8,10 @@ import typer
 from data_loaders import InputError
 
 from ..analysis import Result, load_result, load_study
-from ..analysis._files import check_writable, write_files
-from ..analysis._study import MANIFEST
+from ..analysis.groups import MANIFEST
 from ..plotting import view_glass_brain
 from ..report import figures
+from ..storage import check_writable, write_files
 
 
 def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, formats: str) -> None:

@@ -9,10 +9,10 @@ import typer
 from data_loaders import Cohort, InputError, Recording
 
 from .._settings import Settings
-from .._workflow import REPORT, run_cohort, run_subject
 from ..analysis import Study
 from ..report.findings import cohort_findings, subject_findings
 from ..report.quality import data_quality
+from ..running import REPORT, run_cohort, run_subject
 from ._info import problems
 
 

@@ -1,12 +1,9 @@
 """Sparse graphical models of tensors. Nothing here knows of EEG, files or figures."""
 
-from . import simulation
-from ._base import SparseGraphWarning
-from ._comparators import TeraLasso, Tlasso
-from ._graph import n_edges, threshold
-from ._path import penalty_path
-from ._syglasso import SyGlasso
+import lazy_loader
 
+# The stub also offers names to the package's other parts; only these are public.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "SparseGraphWarning",
     "SyGlasso",

@@ -14,15 +14,21 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _selection, simulation
+from . import simulation
 from ._graph import edge_counts, n_edges, threshold
 from ._kronecker import Structure
 from ._memory import require_memory
 from ._problem import Callback, Problem, Solution, lasso
-from ._refit import refit
 from ._scaling import scale
-from ._search import search_penalties
 from ._tensor import Array
+from .penalties import (
+    RULES,
+    cross_validation,
+    extended_bic,
+    refit,
+    search_penalties,
+    select_penalties,
+)
 
 PerMode = float | Sequence[float]
 
@@ -147,7 +153,7 @@ class TensorGraph(BaseEstimator, ABC):
     ) -> tuple[Array, Problem, Solution, list[str]]:
         """Choose the penalties and fit them; also return the problem, and remarks."""
         shape, rule = data.shape[:-1], self.alpha if isinstance(self.alpha, str) else None
-        if rule not in (None, *_selection.RULES):
+        if rule not in (None, *RULES):
             raise ValueError(f"alpha must be penalties, 'cv', 'ebic' or None; got {rule!r}.")
         surplus = per_mode("surplus", self.surplus, len(shape), low=1, closed=True)
         aim = np.minimum(density * surplus, np.maximum(density, 0.5))
@@ -163,10 +169,10 @@ class TensorGraph(BaseEstimator, ABC):
             alpha, remarks = per_mode("alpha", self.alpha, len(shape)), []
         else:
             if rule == "cv":
-                criterion = _selection.cross_validation(data, self._solver(), self.standardize)
+                criterion = cross_validation(data, self._solver(), self.standardize)
             else:
-                criterion = _selection.extended_bic(scaled, problem)
-            alpha, start, blocked = _selection.select_penalties(criterion, max_iter, callback)
+                criterion = extended_bic(scaled, problem)
+            alpha, start, blocked = select_penalties(criterion, max_iter, callback)
             remarks = [
                 f"alpha={rule!r} chose for mode {k} the smallest penalty that it could try, so "
                 "the criterion may still be improving. On band-limited data this can leave the "

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from ._admm import SplitKroneckerSum
 from ._base import TensorGraph
-from ._likelihoods import KroneckerProduct
+from .likelihood import KroneckerProduct, SplitKroneckerSum
 
 
 class TeraLasso(TensorGraph):

@@ -3,9 +3,8 @@
 from typing import Any
 
 from ._base import PerMode, TensorGraph
-from ._coordinate import CoordinateSolver
-from ._likelihoods import ExactSylvester
-from ._newton import NewtonSolver
+from .likelihood import ExactSylvester
+from .pseudo import CoordinateSolver, NewtonSolver
 
 
 class SyGlasso(TensorGraph):

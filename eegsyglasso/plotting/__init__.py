@@ -4,12 +4,10 @@ New figures need no display and stay out of pyplot; pass an `ax` to draw into on
 For another density, pass ``result.at_density(0.1)``.
 """
 
-from ._brain import plot_glass_brain, view_glass_brain
-from ._groups import plot_difference, plot_measures, plot_pair
-from ._scalp import plot_consensus, plot_scalp
-from ._temporal import plot_lag_profile, plot_temporal, plot_trials
-from ._topomap import plot_topomap
+import lazy_loader
 
+# The stub also offers names to the package's other parts; only these are public.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "plot_consensus",
     "plot_difference",

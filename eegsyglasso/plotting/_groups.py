@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from ..analysis import Comparison, GroupGraph, Result
-from ..analysis._scores import MEASURES
+from ..analysis import MEASURES, Comparison, GroupGraph, Result
 from ._scalp import SHARE_LABEL, SIZE, draw_consensus, draw_graph, draw_subject
 from ._style import (
     NOISE,

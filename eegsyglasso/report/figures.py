@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .. import plotting
 from ..analysis import Comparison, Result
-from ..plotting._brain import can_draw_brain
+from ..plotting import can_draw_brain
 
 FORMATS = ("png", "svg", "pdf")
 

@@ -4,8 +4,7 @@ import math
 
 import pandas as pd
 
-from ..analysis import Result, Study
-from ..analysis._scores import MEASURES
+from ..analysis import MEASURES, Result, Study
 
 _LEVEL = 0.05
 _SIMULATED = "This data is simulated. It says nothing about any brain."

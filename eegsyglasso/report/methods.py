@@ -1,7 +1,6 @@
 """A methods paragraph, built from the settings that were used."""
 
-from ..analysis import Comparison, Result
-from ..analysis._fit import SURPLUS
+from ..analysis import SURPLUS, Comparison, Result
 
 _MODELS = {
     "syglasso": "the Sylvester graphical lasso (Wang, Jang and Hero, 2020)",

@@ -9,8 +9,7 @@ from pathlib import Path
 import mne
 import pandas as pd
 
-from ..analysis import Result, Study
-from ..analysis._outputs import facts
+from ..analysis import Result, Study, facts
 from ..analysis.measures import region_edges
 from .figures import Plate
 from .findings import cohort_findings, subject_findings

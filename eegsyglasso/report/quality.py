@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..analysis import Result
-from ..preprocessing._select import tally
+from ..preprocessing import tally
 
 
 def data_quality(result: Result) -> list[str]:

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pytest
 
-from data_loaders._names import UCI_CHANNELS
+from data_loaders.channels._names import UCI_CHANNELS
 
 
 class UciWriter:

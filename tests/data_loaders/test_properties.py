@@ -11,12 +11,13 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 
-from data_loaders import InputError, _names, load
+from data_loaders import InputError, load
 from data_loaders._groups import read_groups
 from data_loaders._text import decode
-from data_loaders._uci_csv import parse_csv
-from data_loaders._uci_fast import read_published
-from data_loaders._uci_text import _read_any_layout, parse_text
+from data_loaders.channels import _names
+from data_loaders.formats.uci._csv import parse_csv
+from data_loaders.formats.uci._fast import read_published
+from data_loaders.formats.uci._layouts import _read_any_layout, parse_text
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 encodings = st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])

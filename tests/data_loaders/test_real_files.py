@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from data_loaders import InputError, load
-from data_loaders._download import DATASETS
+from data_loaders.formats._download import DATASETS
 
 
 def test_train_and_test_overlap(shared):

@@ -203,9 +203,9 @@ def test_kernels_are_cached_when_the_install_folder_cannot_be_written(tmp_path):
     for package in ("eegsyglasso", "data_loaders"):
         source = Path(eegsyglasso.__file__).parents[1] / package
         shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "eegsyglasso/models/__pycache__").touch()  # blocks even the superuser
+    (tmp_path / "eegsyglasso/models/pseudo/__pycache__").touch()  # blocks even the superuser
     code = (
-        "import numpy, eegsyglasso.models._coordinate as c, eegsyglasso\n"
+        "import numpy, eegsyglasso.models.pseudo._coordinate as c, eegsyglasso\n"
         "eegsyglasso.SyGlasso(1, solver='coordinate').fit(numpy.eye(3))\n"
         "print(len(c._sweep.stats.cache_hits), c._sweep.stats.cache_path)"
     )

@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
 from eegsyglasso.models import simulation
-from eegsyglasso.models._hessian import hessian_blocks
-from eegsyglasso.models._mode_model import ModeModel, by_index
-from eegsyglasso.models._objective import Sylvester, edge_gradient, residual
 from eegsyglasso.models._problem import Solution
-from eegsyglasso.models._spectral import Block, Factor
+from eegsyglasso.models.likelihood._spectral import Block, Factor
+from eegsyglasso.models.pseudo._hessian import hessian_blocks
+from eegsyglasso.models.pseudo._mode_model import ModeModel, by_index
+from eegsyglasso.models.pseudo._objective import Sylvester, edge_gradient, residual
 
 SHAPES = [(5,), (4, 5), (3, 4, 2)]
 H = 1e-5

@@ -1,0 +1,14 @@
+from ._montages import TEMPLATE as TEMPLATE
+from ._montages import Montage as Montage
+from ._montages import head_to_mni as head_to_mni
+from ._montages import resolve_montage as resolve_montage
+from ._names import ROWS_BY_REGION as ROWS_BY_REGION
+from ._names import UCI_CHANNELS as UCI_CHANNELS
+from ._names import UCI_OTHER_CHANNELS as UCI_OTHER_CHANNELS
+from ._names import clean_labels as clean_labels
+from ._names import split_electrode as split_electrode
+from ._names import standard_names as standard_names
+from ._roles import correct_types as correct_types
+from ._roles import excluded_channels as excluded_channels
+from ._roles import place as place
+from ._roles import positions_of as positions_of

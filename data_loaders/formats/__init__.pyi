@@ -1,0 +1,4 @@
+from ._archives import Location as Location
+from ._archives import read_all as read_all
+from ._archives import walk as walk
+from ._download import fetch as fetch

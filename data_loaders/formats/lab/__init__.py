@@ -1,0 +1,5 @@
+"""The files of EEG systems and toolboxes, which MNE reads."""
+
+from ._read import lab_suffix, main_file, mark_breaks, name_subjects, read_file, reading
+
+__all__ = ["lab_suffix", "main_file", "mark_breaks", "name_subjects", "read_file", "reading"]

@@ -1,0 +1,17 @@
+from . import measures as measures
+from ._fit import SURPLUS as SURPLUS
+from ._outputs import facts as facts
+from ._outputs import is_complete as is_complete
+from ._outputs import publish as publish
+from ._outputs import subject_files as subject_files
+from ._result import Result as Result
+from ._result import load_result as load_result
+from ._scores import MEASURES as MEASURES
+from ._subject import analyze as analyze
+from .groups import Comparison as Comparison
+from .groups import GroupGraph as GroupGraph
+from .groups import Study as Study
+from .groups import compare_groups as compare_groups
+from .groups import load_study as load_study
+from .simulation import planted_graph as planted_graph
+from .simulation import simulate_cohort as simulate_cohort

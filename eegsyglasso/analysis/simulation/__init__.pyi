@@ -1,0 +1,2 @@
+from ._planted import planted_graph as planted_graph
+from ._planted import simulate_cohort as simulate_cohort

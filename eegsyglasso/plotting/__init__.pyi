@@ -1,0 +1,12 @@
+from ._brain import can_draw_brain as can_draw_brain
+from ._brain import plot_glass_brain as plot_glass_brain
+from ._brain import view_glass_brain as view_glass_brain
+from ._groups import plot_difference as plot_difference
+from ._groups import plot_measures as plot_measures
+from ._groups import plot_pair as plot_pair
+from ._scalp import plot_consensus as plot_consensus
+from ._scalp import plot_scalp as plot_scalp
+from ._temporal import plot_lag_profile as plot_lag_profile
+from ._temporal import plot_temporal as plot_temporal
+from ._temporal import plot_trials as plot_trials
+from ._topomap import plot_topomap as plot_topomap
