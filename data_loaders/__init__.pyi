@@ -4,4 +4,6 @@ from ._epoching import cut_epochs as cut_epochs
 from ._errors import InputError as InputError
 from ._errors import listing as listing
 from ._load import load as load
+from ._notes import Note as Note
+from ._notes import kind_of as kind_of
 from ._recording import Recording as Recording

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import mne
+import pandas as pd
 
 from ._errors import UnknownSubjectError, listing
 from ._recording import Recording, skipped_table
@@ -17,6 +18,7 @@ class Contents:
     origin: str
     notes: list[str] = field(default_factory=list)
     skipped: list[tuple[str, str]] = field(default_factory=list)
+    stored_sfreq: dict[str, float] = field(default_factory=dict)  # see Recording
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Source:
     reader: Callable[[], Contents] = field(repr=False)
     group: str | None = None
     montage: mne.channels.DigMontage | None = field(default=None, repr=False, compare=False)
+    person: str | None = None
+    # How to read one task or session of a BIDS participant alone, by its name.
+    parts: Mapping[str, Callable[[], Contents]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
 
     def read(self) -> Recording:
         """Read the subject's samples."""
@@ -39,6 +46,8 @@ class Source:
             montage=self.montage,
             skipped=found.skipped,
             notes=found.notes,
+            person=self.person,
+            stored_sfreq=found.stored_sfreq,
         )
 
 
@@ -52,6 +61,9 @@ class Cohort(Mapping[str, Recording]):
     ----------
     groups : dict
         Each subject's group, or None.
+    table : pandas.DataFrame
+        What is known of each subject, indexed by ID: ``group``, ``person``, the fields of the
+        pattern, and the columns of the groups table or of participants.tsv.
     skipped : pandas.DataFrame
         ``file`` and ``reason`` for each file that was left out and belongs to no subject.
     notes : list of str
@@ -66,6 +78,8 @@ class Cohort(Mapping[str, Recording]):
     ) -> None:
         self._sources = {s.subject: s for s in sorted(sources, key=lambda s: s.subject)}
         self.groups = {subject: source.group for subject, source in self._sources.items()}
+        known = {s.subject: {"group": s.group, "person": s.person} for s in self._sources.values()}
+        self.table = pd.DataFrame.from_dict(known, orient="index")
         self.skipped = skipped_table(skipped)
         self.notes = list(notes)
 

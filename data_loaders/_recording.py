@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -31,6 +31,8 @@ class Recording:
         The subject's ID.
     group : str or None
         The subject's group.
+    person : str or None
+        Whose recording it is, if a person can have several.
     ch_names : list of str
         Every channel, as the file names it.
     labels : list of str
@@ -41,6 +43,8 @@ class Recording:
         For each channel that is not a usable scalp channel, why.
     sfreq : float
         Sampling rate in Hz.
+    stored_sfreq : dict
+        The rate in Hz of each channel that the file stores more slowly than `sfreq`.
     continuous : bool
         Whether the data came uncut. If so, ``tensor``, ``trials`` and ``to_epochs`` give
         consecutive one-second epochs.
@@ -65,7 +69,11 @@ class Recording:
         skipped: Iterable[tuple[str, str]] = (),
         notes: Iterable[str] = (),
         simulated: bool = False,
+        person: str | None = None,
+        stored_sfreq: Mapping[str, float] | None = None,
     ) -> None:
+        self.person = person
+        self.stored_sfreq = dict(stored_sfreq or {})
         self.subject = subject
         self.group = group
         self.origin = origin
@@ -104,6 +112,7 @@ class Recording:
         subject: str | None = None,
         group: str | None = None,
         montage: Montage | None = None,
+        person: str | None = None,
     ) -> Self:
         """Make a recording from a copy of MNE's Epochs or Raw.
 
@@ -118,6 +127,8 @@ class Recording:
             The subject's group.
         montage : str, path or mne.channels.DigMontage, optional
             Positions to use in place of the data's own or the standard ones.
+        person : str, optional
+            Whose recording it is, if a person can have several.
 
         Returns
         -------
@@ -139,6 +150,7 @@ class Recording:
             origin=str(file or f"the {kind} object"),
             group=group,
             montage=montage,
+            person=person,
         )
 
     @classmethod
@@ -154,6 +166,7 @@ class Recording:
         conditions: Sequence[str] | None = None,
         tmin: float = 0.0,
         simulated: bool = False,
+        person: str | None = None,
     ) -> Self:
         """Make a recording from a copy of an array of trials.
 
@@ -177,6 +190,8 @@ class Recording:
             Time of a trial's first sample, in seconds.
         simulated : bool
             Whether the samples are synthetic.
+        person : str, optional
+            Whose recording it is, if a person can have several.
 
         Returns
         -------
@@ -200,6 +215,7 @@ class Recording:
             group=group,
             montage=montage,
             simulated=simulated,
+            person=person,
         )
 
     @property
@@ -340,7 +356,8 @@ class Recording:
 
 def skipped_table(rows: Iterable[tuple[str, str]]) -> pd.DataFrame:
     """Tabulate skipped files and the reasons."""
-    return pd.DataFrame(sorted(rows), columns=["file", "reason"], dtype=str)
+    # As objects, so that a reason keeps its kind.
+    return pd.DataFrame(sorted(rows), columns=["file", "reason"], dtype=object)
 
 
 def make_epochs(

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from data_loaders import kind_of
+
 from ..analysis import Result
 from ..preprocessing import tally
 
@@ -26,6 +28,6 @@ def data_quality(result: Result) -> list[str]:
 def skipped_files(reasons: Iterable[tuple[str, str]]) -> list[str]:
     """Name each skipped file with its cause, but only count the harmless duplicates."""
     rows = list(reasons)
-    named = [f"Skipped {file}: {why}." for file, why in rows if not why.startswith("duplicate")]
+    named = [f"Skipped {file}: {why}." for file, why in rows if kind_of(why) != "duplicate"]
     copies = len(rows) - len(named)
     return named + [f"Identical copies of trials, counted once: {copies}."] * bool(copies)

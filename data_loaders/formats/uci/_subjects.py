@@ -13,6 +13,7 @@ import pandas as pd
 from ... import _limits
 from ..._cohort import Contents
 from ..._errors import InputError, UnreadableError, listing
+from ..._notes import Note
 from ..._recording import make_epochs
 from ..._text import decode, is_web_page
 from ...channels import UCI_CHANNELS, UCI_OTHER_CHANNELS
@@ -172,7 +173,8 @@ def _drop_duplicates(found: list[_Found], skipped: list[tuple[str, str]]) -> lis
                 f"{first_place} and {where} are both trial {trial.number} of {trial.subject}, "
                 "but they differ. Remove the wrong one."
             )
-        skipped.append((str(where), f"duplicate: trial {trial.number}, identical to {first_place}"))
+        reason = f"duplicate: trial {trial.number}, identical to {first_place}"
+        skipped.append((str(where), Note(reason, "duplicate")))
     return list(kept.values())
 
 
