@@ -1,10 +1,11 @@
 """Every choice that affects a result, checked once and stored with it."""
 
+import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 from data_loaders import InputError
 
@@ -17,8 +18,22 @@ BANDS = {
 }
 MODES = ("node", "time", "trial")
 MIN_TRIALS = 3
+SELECTING = ("cv", "ebic")  # the rules for alpha that also decide how many edges are drawn
+# What each preset changes in the defaults, which are the paper's.
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {},
+    "study": {
+        "clean": True,
+        "resample": "band",
+        "model": "exact",
+        "alpha": "light",
+        "density": "auto",
+        "lagged": True,
+    },
+}
 
 _CHOICES = {
+    "preset": tuple(PRESETS),
     "channels": ("scalp", "all"),
     "reference": ("recorded", "average", "laplacian"),
     "model": ("syglasso", "exact", "teralasso", "tlasso"),
@@ -27,16 +42,40 @@ _CHOICES = {
 _LEAST = {"max_trials": MIN_TRIALS, "max_iter": 1, "stability": 0, "seed": 0}
 
 
+Class = TypeVar("Class", bound=type)
+
+
+def _preset_fills_in(cls: Class) -> Class:
+    """Let the preset give what the caller does not, which a dataclass alone cannot tell."""
+    initialize = vars(cls)["__init__"]
+
+    @functools.wraps(initialize)
+    def with_preset(self: Any, **given: Any) -> None:
+        initialize(self, **PRESETS.get(str(given.get("preset")), {}) | given)
+
+    cls.__init__ = with_preset  # type: ignore[misc]
+    return cls
+
+
+@_preset_fills_in
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How a recording is prepared and fitted. Bad values raise `InputError`.
 
     Parameters
     ----------
+    preset : {"paper", "study"}
+        The values of the fields that are not given. The defaults below are the paper's.
+        "study", for one's own data, is ``clean=True, resample="band", model="exact",
+        alpha="light", density="auto", lagged=True``.
     channels : {"scalp", "all"}
         Usable scalp electrodes, or every channel of the file.
     picks : sequence of str, optional
         Use only these channels, by name or label in any case.
+    interpolate : sequence of str, optional
+        Rebuild these channels from the others, whether they are bad or missing from the file.
+    clean : bool
+        Leave out outlying trials and loose or noisy channels. Otherwise they are only noted.
     conditions : sequence of str, optional
         Use only trials of these conditions, in any case.
     include_errors : bool
@@ -49,6 +88,9 @@ class Settings:
         Cut continuous data at these events, and not into consecutive epochs.
     epoch_start, epoch_duration : float
         Start (relative to the event) and length of epochs cut from continuous data, in s.
+    crop : (float, float), optional
+        Shorten each trial to these times, both ends included, in s, as if no more had been
+        recorded. Unlike `window`, it comes before the filter.
     band : str, (float, float) or None
         "delta", "theta", "alpha", "beta", "gamma", limits in Hz, or None for no filter.
         Stored as limits.
@@ -58,17 +100,20 @@ class Settings:
         The reference as recorded, the average of the scalp channels, or the surface Laplacian.
     window : (float, float), optional
         Keep these times of each trial, both ends included, in s. Applied after filtering.
-    resample : "auto", float or None
+    resample : "auto", "band", float or None
         A sampling rate in Hz, or None to keep the recorded one. "auto" decimates epochs of
-        more than 256 samples, as far as the band allows.
+        more than 256 samples, as far as the band allows. "band" is the band's own rate, just
+        over twice the highest frequency that passes: 32 Hz for alpha.
     model : {"syglasso", "exact", "teralasso", "tlasso"}
         The paper's estimator, the exact Sylvester likelihood, or a comparator.
-    density : float or sequence of float
+    density : float, sequence of float or "auto"
         Share of possible pairs kept, for all graphs or for (node, time[, trial]).
-        Stored with one value a mode.
-    alpha : float, sequence of float, "cv", "ebic" or None
-        Penalties, or a rule that selects them. By default they are searched for to reach
-        `density`.
+        Stored with one value a mode. "auto" gives a mean degree of about 3 on any cap.
+    alpha : float, sequence of float, "light", "cv", "ebic" or None
+        Penalties, or a rule that gives them. By default they are searched for to reach
+        `density`. "light" follows from the data's shape, and leaves a dense fit to test.
+    lagged : bool
+        Also test each pair of electrodes for coupling at a lag.
     refit : bool
         Refit the kept edges without penalty.
     trial_graph : bool
@@ -87,8 +132,11 @@ class Settings:
         Seeds the noise reference, trial subsets and resampling.
     """
 
+    preset: str = "paper"
     channels: str = "scalp"
     picks: Sequence[str] | None = None
+    interpolate: Sequence[str] | None = None
+    clean: bool = False
     conditions: Sequence[str] | None = None
     include_errors: bool = False
     max_amplitude_uv: float | None = None
@@ -96,6 +144,7 @@ class Settings:
     events: Sequence[str] | None = None
     epoch_start: float = 0.0
     epoch_duration: float = 1.0
+    crop: Sequence[float] | None = None
     band: Any = "alpha"
     taper: float = 2.0
     reference: str = "recorded"
@@ -104,6 +153,7 @@ class Settings:
     model: str = "syglasso"
     density: Any = 0.05
     alpha: Any = None
+    lagged: bool = False
     refit: bool = False
     trial_graph: bool = False
     solver: str = "newton"
@@ -142,31 +192,31 @@ class Settings:
             "epoch_duration": _number("epoch_duration", self.epoch_duration),
             "taper": _number("taper", self.taper),
         }
-        for name in ("picks", "conditions", "events"):
+        for name in ("picks", "interpolate", "conditions", "events"):
             if (names := getattr(self, name)) is not None:
                 checked[name] = (names,) if isinstance(names, str) else tuple(map(str, names))
                 if not checked[name]:
                     raise InputError(f"{name} is empty; name at least one, or leave it unset.")
         if self.max_amplitude_uv is not None:
             checked["max_amplitude_uv"] = _number("max_amplitude_uv", self.max_amplitude_uv)
-        if self.window is not None:
-            checked["window"] = _interval("window", self.window, "seconds")
-        if self.resample not in ("auto", None):
+        for name in ("crop", "window"):
+            if getattr(self, name) is not None:
+                checked[name] = _interval(name, getattr(self, name), "seconds")
+        if self.resample not in ("auto", "band", None):
             checked["resample"] = _number("resample", self.resample)
         return checked
 
     def _checked_fit(self) -> dict[str, Any]:
-        checked: dict[str, Any] = {
-            "density": self._per_mode("density", self.density),
-            "tol": _number("tol", self.tol),
-        }
-        if max(checked["density"]) > 1:
-            raise InputError(f"density is a share of at most 1 (5% is 0.05); got {self.density}.")
-        if not (
-            self.alpha is None or (isinstance(self.alpha, str) and self.alpha in ("cv", "ebic"))
-        ):
+        checked: dict[str, Any] = {"tol": _number("tol", self.tol)}
+        if not _is_one_of(self.density, "auto"):
+            checked["density"] = self._per_mode("density", self.density)
+            if max(checked["density"]) > 1:
+                raise InputError(
+                    f"density is a share of at most 1 (5% is 0.05); got {self.density}."
+                )
+        if not (self.alpha is None or _is_one_of(self.alpha, "light", *SELECTING)):
             checked["alpha"] = self._per_mode("alpha", self.alpha)
-        for name in ("include_errors", "refit", "trial_graph", "split_half"):
+        for name in ("clean", "include_errors", "lagged", "refit", "trial_graph", "split_half"):
             checked[name] = bool(getattr(self, name))
         for name, least in _LEAST.items():
             value = getattr(self, name)
@@ -187,6 +237,21 @@ class Settings:
                 f"{name} takes one number, or one each for {', '.join(self.modes)}; got {value}."
             )
         return numbers
+
+
+def combine(settings: Settings | None, options: dict[str, Any]) -> Settings:
+    """Return `settings` with `options`; another preset gives what neither of them has changed."""
+    if settings is None:
+        return Settings(**options)
+    if options.get("preset", settings.preset) == settings.preset:
+        return replace(settings, **options)
+    defaults = vars(Settings(preset=settings.preset))
+    changed = {name: value for name, value in vars(settings).items() if value != defaults[name]}
+    return Settings(**changed | options)
+
+
+def _is_one_of(value: Any, *words: str) -> bool:
+    return isinstance(value, str) and value in words
 
 
 def _number(name: str, value: Any, above: float = 0.0) -> float:

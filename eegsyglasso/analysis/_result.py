@@ -1,6 +1,7 @@
 """One subject's fitted graphs."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -12,12 +13,15 @@ from data_loaders import InputError, electrodes
 from .._settings import Settings
 from ..models import n_edges, strongest_edges, threshold
 from ..storage import StrPath, decode, encode, reading, write_files
-from . import measures
+from . import _coupling, measures
+from ._fit import densities
 from ._scores import node_scores, time_scores
 from .measures import Array
 
 if TYPE_CHECKING:
     import mne_connectivity
+
+LAGGED_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,6 +74,20 @@ class Result:
         Of this package and the libraries behind the fit.
     fingerprint : str
         A hash of the recording.
+    person : str or None
+        Whose recording it is, if a person can have several.
+    condition : str or None
+        Which of a person's two conditions it is, in a comparison within persons.
+    recorded_sfreq : float or None
+        In Hz, before any resampling. This and the next are None in format version 1.
+    continuous : bool or None
+        Whether the trials were cut from continuous data.
+    interpolated : dict
+        The nodes that were rebuilt from the others, and why.
+    conduction_factor : ndarray, shape (n_nodes, n_nodes), or None
+        The node factor of unconnected sources in a spherical head, through the same pipeline.
+    lagged, lagged_p : ndarray, shape (n_nodes, n_nodes), or None
+        If asked for, the unthresholded lagged coupling, and each pair's family-wise p-value.
     """
 
     subject: str
@@ -98,6 +116,14 @@ class Result:
     settings: Settings
     versions: dict[str, str]
     fingerprint: str
+    person: str | None = None
+    condition: str | None = None
+    recorded_sfreq: float | None = None
+    continuous: bool | None = None
+    interpolated: dict[str, str] = field(default_factory=dict)
+    conduction_factor: Array | None = None
+    lagged: Array | None = None
+    lagged_p: Array | None = None
 
     @property
     def title(self) -> str:
@@ -105,6 +131,38 @@ class Result:
         marks = [self.group] if self.group else []
         marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
         return self.subject + (f" ({', '.join(marks)})" if marks else "")
+
+    @property
+    def views(self) -> tuple[str, ...]:
+        """The kinds of `coupling` that this fit has."""
+        return _coupling.views(self.settings.model) + ("lagged",) * (self.lagged is not None)
+
+    def coupling(self, kind: str = "direct") -> Array:
+        """Return the coupling of every pair of electrodes, unthresholded and without unit.
+
+        Parameters
+        ----------
+        kind : {"direct", "total", "lagged"}
+            What is left between two electrodes given the others; the correlation that the
+            fitted Gaussian implies; or the part at a lag, which volume conduction cannot make.
+
+        Returns
+        -------
+        ndarray, shape (n_nodes, n_nodes)
+            "direct" and "total" are symmetric, and positive means positively coupled.
+            "lagged" is antisymmetric, and ``[i, j] > 0`` means that i leads j.
+
+        Raises
+        ------
+        InputError
+            If this fit does not have the view; see `views`.
+        """
+        if kind not in self.views:
+            raise InputError(f"{self.subject}: {lacking(kind, self.settings)}")
+        if kind == "lagged":
+            return np.array(self.lagged)
+        factors = list(self.factors.values())
+        return _coupling.coupling(kind, self.settings.model, factors, self.diagonal)
 
     def at_density(self, density: float | tuple[float, ...]) -> Self:
         """Return the same fit, shown at another density.
@@ -119,7 +177,7 @@ class Result:
         -------
         Result
         """
-        shares = replace(self.settings, density=density).density
+        shares = densities(replace(self.settings, density=density), self.diagonal.shape)
         return replace(self, density=dict(zip(self.factors, shares, strict=True)))
 
     def graph(self, mode: str = "node") -> Array:
@@ -127,13 +185,21 @@ class Result:
 
         Parameters
         ----------
-        mode : {"node", "time", "trial"}
+        mode : {"node", "time", "trial", "lagged", "conduction"}
 
         Returns
         -------
         ndarray, shape (m, m)
-            The factor, thresholded to `density`.
+            The factor, thresholded to `density`. "conduction" is the node graph that the head
+            alone would give. "lagged" holds the pairs that pass a family-wise 5% test, however
+            few, and ``[i, j] > 0`` means that i leads j.
         """
+        if mode == "lagged":
+            return np.where(np.array(self.lagged_p, float) <= LAGGED_LEVEL, self.coupling(mode), 0)
+        if mode == "conduction":
+            if self.conduction_factor is None:
+                raise InputError(f"{self.subject}: {lacking(mode, self.settings)}")
+            return threshold(self.conduction_factor, self.density["node"])
         if mode not in self.factors:
             raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
         return threshold(self.factors[mode], self.density[mode])
@@ -159,23 +225,31 @@ class Result:
 
         Parameters
         ----------
-        mode : {"node", "time", "trial"}
+        mode : {"node", "time", "trial", "lagged"}
 
         Returns
         -------
         pandas.DataFrame
             ``source``, ``target`` (channel names, sample numbers or rows of trials) and
             ``weight``; then the ends' regions, times in ms or conditions, and any ``stability``.
+            A node edge has ``conduction`` true if the head alone would give it. A lagged edge's
+            source leads, and its ``p_value`` is family-wise.
         """
         graph = self.graph(mode)
         i, j = strongest_edges(graph, graph.size)
+        if mode == "lagged":
+            i, j = np.where(graph[i, j] > 0, [i, j], [j, i])
         names, column, facts = self._describe(mode)
         table = pd.DataFrame({"source": names[i], "target": names[j], "weight": graph[i, j]})
+        if mode == "lagged":
+            table["p_value"] = np.array(self.lagged_p)[i, j]
         table[f"source_{column}"], table[f"target_{column}"] = facts[i], facts[j]
         if mode == "time":
             table["lag_ms"] = 1000 * (j - i) / self.sfreq
         if mode in self.stability:
             table["stability"] = self.stability[mode][i, j]
+        if mode == "node" and self.conduction_factor is not None:
+            table["conduction"] = self.graph("conduction")[i, j] != 0
         return table
 
     def nodes(self) -> pd.DataFrame:
@@ -188,9 +262,17 @@ class Result:
         """Return the measures that sum up both graphs, and those of the noise reference."""
         placed = int(np.isfinite(self.positions).all(axis=1).sum())
         n_neighbours = n_edges(placed, self.density["node"])
+        graph, factors = self.graph(), list(self.factors.values())
+        explained = math.nan
+        if self.conduction_factor is not None and graph.any():
+            explained = float(np.mean(self.graph("conduction")[graph != 0] != 0))
         return {
-            **node_scores(self.graph(), self.labels, self.positions, n_neighbours),
+            **node_scores(graph, self.labels, self.positions, n_neighbours),
             **time_scores(self.graph("time"), self.noise_graph(), self.sfreq),
+            "rhythm_hz": _coupling.rhythm_hz(
+                self.settings.model, factors, self.diagonal, self.sfreq
+            ),
+            "conduction_share": explained,
         }
 
     def to_connectivity(self) -> "mne_connectivity.Connectivity":
@@ -228,7 +310,7 @@ class Result:
 
     def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
         """Return a mode's node names, and the name and values of a fact about each."""
-        if mode == "node":
+        if mode in ("node", "lagged", "conduction"):
             regions = electrodes.regions(self.labels, self.positions)
             return np.array(self.ch_names), "region", np.array(regions)
         if mode == "time":
@@ -238,6 +320,21 @@ class Result:
     def __repr__(self) -> str:
         shape = f"{len(self.ch_names)} nodes × {len(self.times)} times × {len(self.trials)} trials"
         return f"<Result {self.title}: {shape}>"
+
+
+def lacking(view: str, settings: Settings) -> str:
+    """Say why a fit with these settings does not have a view, and how to get it."""
+    if view == "total":
+        return (
+            f"there is no total coupling, since the model {settings.model!r} defines no "
+            'Gaussian. Fit with the exact loss, as the preset "study" does.'
+        )
+    if view == "lagged":
+        why = "; its notes say why" if settings.lagged else ". Fit with lagged=True (--lagged)"
+        return f"there is no lagged coupling{why}."
+    if view == "conduction":
+        return "there is no volume-conduction reference; its notes say why."
+    return f"there is no coupling {view!r}. Choose direct, total or lagged."
 
 
 def load_result(path: StrPath) -> Result:

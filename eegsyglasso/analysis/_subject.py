@@ -1,18 +1,15 @@
 """Analyse one subject."""
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from .._settings import Settings
+from .._settings import Settings, combine
 from ..preprocessing import Data, about, as_recording, prepare, prepare_noise
-from ._fit import fit
+from ._fit import fit, shown_density
 from ._reliability import edge_stability, split_half
 from ._result import Result
 from .measures import Array
@@ -48,7 +45,7 @@ def analyze(
     MemoryError
         If the fit cannot be held in memory.
     """
-    recording, settings = as_recording(data), replace(settings or Settings(), **options)
+    recording, settings = as_recording(data), combine(settings, options)
     bar = tqdm(unit=" steps", leave=False, disable=None if progress else True)
 
     def stage(name: str) -> Callable[[Any], None] | None:
@@ -64,7 +61,7 @@ def analyze(
         prepared = prepare(recording, settings)
         with about(recording):
             model, notes = fit(prepared.tensor, settings, stage("Fitting"))
-            density = _shown_density(model.factors_, settings)
+            density = shown_density(model.factors_, settings)
             stability: dict[str, Array] = {}
             agreement: dict[str, float] = {}
             if settings.stability:
@@ -85,7 +82,10 @@ def analyze(
     return Result(
         subject=recording.subject,
         group=recording.group,
+        person=recording.person,
         simulated=recording.simulated,
+        recorded_sfreq=recording.sfreq,
+        continuous=recording.continuous,
         ch_names=prepared.ch_names,
         labels=prepared.labels,
         positions=prepared.positions,
@@ -110,11 +110,3 @@ def analyze(
         versions={name: import_module(name).__version__ for name in _LIBRARIES},
         fingerprint=recording.fingerprint(),
     )
-
-
-def _shown_density(factors: list[Array], settings: Settings) -> dict[str, float]:
-    """Return each mode's density: the one asked for, or the one that the data selected."""
-    density = settings.density
-    if isinstance(settings.alpha, str):
-        density = [np.count_nonzero(A) / math.perm(len(A), 2) for A in factors]
-    return dict(zip(settings.modes, map(float, density), strict=True))

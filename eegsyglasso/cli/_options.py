@@ -35,8 +35,11 @@ _SOURCE: Declarations = {
 }
 # Keyed by the fields of Settings, which holds the defaults.
 _SETTINGS: Declarations = {
+    "preset": (str, "--preset", "paper|study", "The defaults: the paper's, or for your own study."),
     "channels": (str, "--channels", "scalp|all", "Which channels are nodes. Default: scalp."),
     "picks": (list[str], "--pick", "NAME", "Use only this channel. Repeatable."),
+    "interpolate": (list[str], "--interpolate", "NAME", "Rebuild this channel. Repeatable."),
+    "clean": (bool, "--clean/--no-clean", None, "Leave out outlying trials and noisy channels."),
     "conditions": (list[str], "--condition", "NAME", "Use only this condition. Repeatable."),
     "include_errors": (bool, "--include-errors", None, "Keep trials labelled as errors."),
     "max_amplitude_uv": (float, "--max-amplitude", "µV", "Drop trials that exceed this."),
@@ -44,6 +47,7 @@ _SETTINGS: Declarations = {
     "events": (list[str], "--event", "NAME", "Cut continuous data at this event. Repeatable."),
     "epoch_start": (float, "--epoch-start", "S", "Start of an epoch after its event. Default: 0."),
     "epoch_duration": (float, "--epoch-duration", "S", "Length of a cut epoch. Default: 1."),
+    "crop": (str, "--crop", "START,STOP", "Shorten each trial before it is filtered, in seconds."),
     "band": (
         str,
         "--band",
@@ -53,10 +57,11 @@ _SETTINGS: Declarations = {
     "taper": (float, "--taper", "HZ", "Width of the band's flanks. Default: 2."),
     "reference": (str, "--reference", "NAME", "recorded (default), average or laplacian."),
     "window": (str, "--window", "START,STOP", "Keep this part of each trial, in seconds."),
-    "resample": (str, "--resample", "HZ", "A sampling rate, auto (default) or none."),
+    "resample": (str, "--resample", "HZ", "A sampling rate, auto (default), band or none."),
     "model": (str, "--model", "NAME", "syglasso (default), exact, teralasso or tlasso."),
-    "density": (str, "--density", "D[,D]", "Share of pairs kept (node, time). Default: 0.05."),
-    "alpha": (str, "--alpha", "A[,A]|cv|ebic", "Penalties or a rule. Default: reach the density."),
+    "density": (str, "--density", "D[,D]|auto", "Share of pairs kept (node, time). Default: 0.05."),
+    "alpha": (str, "--alpha", "A[,A]|RULE", "Penalties, light, cv or ebic. Default: by density."),
+    "lagged": (bool, "--lagged/--no-lagged", None, "Also test for coupling at a lag."),
     "refit": (bool, "--refit", None, "Refit the kept edges without penalty."),
     "trial_graph": (bool, "--trial-graph", None, "Also fit a graph over trials."),
     "solver": (str, "--solver", "NAME", "newton (default), or the paper's coordinate."),
@@ -78,7 +83,7 @@ def numbers(flag: str, text: str) -> tuple[float, ...]:
 
 
 def _settings(given: dict[str, Any]) -> Settings:
-    for name in ("band", "window", "resample", "density", "alpha"):
+    for name in ("band", "crop", "window", "resample", "density", "alpha"):
         text = given.get(name)
         if text is None:
             continue

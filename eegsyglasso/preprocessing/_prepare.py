@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import mne
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from data_loaders import InputError, Recording
 
-from .._settings import Settings
+from .._settings import Settings, combine
 from ._select import Selection, select
 from ._transform import transform
 
@@ -80,7 +80,7 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
     InputError
         If the data does not suit the settings, or too few trials or channels are left.
     """
-    recording, settings = as_recording(data), replace(settings or Settings(), **options)
+    recording, settings = as_recording(data), combine(settings, options)
     with about(recording):
         selection = select(recording, settings)
         inst, labels = _to_mne(recording), [recording.labels[i] for i in selection.channels]

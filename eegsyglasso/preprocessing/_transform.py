@@ -39,6 +39,8 @@ def transform(
         if settings.band is not None:
             check_nyquist(settings.band, settings.resample)
         epochs.resample(settings.resample)
+    elif settings.resample == "band" and settings.band is not None:
+        epochs.resample(min(recorded, math.ceil((settings.band[1] + settings.taper) * 32 / 15)))
     samples = _window(epochs.times, epochs.info["sfreq"], settings)
     step = _decimation(len(samples), epochs.info["sfreq"], settings)
     samples, sfreq = samples[::step], epochs.info["sfreq"] / step

@@ -8,7 +8,7 @@ from typing import Any
 
 from data_loaders import Cohort, InputError, Recording
 
-from .._settings import Settings
+from .._settings import Settings, combine
 from ..analysis import Result, Study, analyze, publish, subject_files
 from ..analysis.groups import MANIFEST, check_contrast, study_files
 from ..preprocessing import Data
@@ -102,7 +102,7 @@ def run_cohort(
     InputError
         If no subject could be analysed.
     """
-    settings, remarks = replace(settings or Settings(), **options), []
+    settings, remarks = combine(settings, options), []
     if isinstance(cohort, Cohort):
         groups = list(cohort.groups.values())
         skipped = ((Path(row.file).name, row.reason) for row in cohort.skipped.itertuples())

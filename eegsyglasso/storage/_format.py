@@ -12,14 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from data_loaders import InputError
+from data_loaders import InputError, Note, kind_of
 
 from .._settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _ARRAYS = ("positions", "times", "diagonal", "alpha", "noise_factor")
+_OPTIONAL = ("conduction_factor", "lagged", "lagged_p")
 _NAMES = ("ch_names", "labels")
+_REASONS = ("dropped_channels", "dropped_trials", "skipped_files", "interpolated")
 
 
 def encode(fields: dict[str, Any]) -> bytes:
@@ -28,6 +30,9 @@ def encode(fields: dict[str, Any]) -> bytes:
     arrays = {name: np.asarray(fields.pop(name)) for name in (*_ARRAYS, *_NAMES)}
     arrays |= {f"factor_{mode}": factor for mode, factor in fields.pop("factors").items()}
     arrays |= {f"stability_{mode}": shares for mode, shares in fields.pop("stability").items()}
+    arrays |= {name: array for name in _OPTIONAL if (array := fields.pop(name)) is not None}
+    kinds = {name: list(map(kind_of, fields[name].values())) for name in _REASONS}
+    arrays["kinds"] = np.array(json.dumps(kinds | {"notes": list(map(kind_of, fields["notes"]))}))
     arrays["metadata"] = np.array(json.dumps(fields | {"settings": asdict(fields["settings"])}))
     arrays["format_version"] = np.array(FORMAT_VERSION)
     buffer = io.BytesIO()
@@ -38,7 +43,7 @@ def encode(fields: dict[str, Any]) -> bytes:
 def decode(path: Path) -> dict[str, Any]:
     """Return the fields of the `Result` in a file."""
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as file:
-        check_version(path, int(file["format_version"]))
+        check_version(path, version := int(file["format_version"]))
         fields = json.loads(str(file["metadata"]))
         fields["settings"] = settings = Settings(**fields["settings"])
         fields |= {name: file[name] for name in _ARRAYS}
@@ -46,9 +51,22 @@ def decode(path: Path) -> dict[str, Any]:
         fields["factors"] = {mode: file[f"factor_{mode}"] for mode in settings.modes}
         rated = settings.modes if settings.stability else ()
         fields["stability"] = {mode: file[f"stability_{mode}"] for mode in rated}
+        fields |= {name: file[name] for name in _OPTIONAL if name in file}
+        if version > 1:
+            _give_kinds(fields, json.loads(str(file["kinds"])))
     for name in ("trials", "dropped_trials"):  # JSON keys are strings
         fields[name] = {int(trial): text for trial, text in fields[name].items()}
     return fields
+
+
+def _give_kinds(fields: dict[str, Any], kinds: dict[str, list[Any]]) -> None:
+    def note(text: str, kind: Any) -> str:
+        return text if kind == "other" else Note(text, kind)
+
+    fields["notes"] = list(map(note, fields["notes"], kinds["notes"]))
+    for name in _REASONS:
+        reasons = map(note, fields[name].values(), kinds[name])
+        fields[name] = dict(zip(fields[name], reasons, strict=True))
 
 
 class NewerFormatError(InputError):
