@@ -39,6 +39,20 @@ def participant_of(path: Path) -> str | None:
     return None
 
 
+def parts_of(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
+    """Return a participant's files by task and by session, as ``task-rest`` and as ``rest``.
+
+    A label that is both a task's and a session's has only the long spellings.
+    """
+    parts: dict[str, tuple[Path, ...]] = {}
+    for path in paths:
+        for name in re.findall(r"_((?:task|ses)-[^_]+)", path.name):
+            parts[name] = (*parts.get(name, ()), path)
+    labels = {name: name.split("-", 1)[1] for name in parts}
+    unique = [name for name, label in labels.items() if list(labels.values()).count(label) == 1]
+    return parts | {labels[name]: parts[name] for name in unique}
+
+
 def require_mne_bids(root: Path) -> None:
     """Say how to install mne-bids if it is missing."""
     if find_spec("mne_bids") is None:
