@@ -1,8 +1,8 @@
 """Prepare a recording, or white noise in its place."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import mne
@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from data_loaders import InputError, Recording
 
 from .._settings import Settings, combine
-from ._select import Selection, select
+from ._filter import band_pass
+from ._recipe import Recipe
+from ._select import Selection, cut, select
 from ._transform import transform
 
 Data: TypeAlias = Recording | mne.BaseEpochs | mne.io.BaseRaw
@@ -52,6 +54,9 @@ class Prepared:
     dropped_channels: dict[str, str]
     dropped_trials: dict[int, str]
     notes: list[str]
+    interpolated: dict[str, str] = field(default_factory=dict)
+    onsets: NDArray[np.float64] | None = None
+    recipe: Recipe | None = None
 
     @property
     def sfreq(self) -> float:
@@ -59,7 +64,23 @@ class Prepared:
         return float((len(self.times) - 1) / (self.times[-1] - self.times[0]))
 
 
-def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Prepared:
+@dataclass(frozen=True)
+class Survey:
+    """What `prepare` would make of a recording."""
+
+    labels: tuple[str, ...]
+    unusable: dict[str, str]
+    n_trials: int
+    recorded_sfreq: float
+    span: tuple[float, float]
+    sfreq: float
+    n_times: int
+    continuous: bool
+
+
+def prepare(
+    data: Data, settings: Settings | None = None, *, progress: bool = False, **options: Any
+) -> Prepared:
     """Select, filter, reference, resample and crop a recording, leaving it unchanged.
 
     Parameters
@@ -68,6 +89,8 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
         One subject's EEG. Continuous data is filtered before it is cut.
     settings : Settings, optional
         By default scalp channels, all correct trials, and the alpha band.
+    progress : bool
+        Show how far a long recording has been read, if standard error is a terminal.
     **options
         Fields of `Settings` to change.
 
@@ -85,7 +108,30 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
         selection = select(recording, settings)
         inst, labels = _to_mne(recording), [recording.labels[i] for i in selection.channels]
         cautions = _near_copies(inst.get_data(selection.channels), labels)
+        epochs = cut(inst, settings) if recording.continuous else inst
+        if settings.crop:
+            epochs.crop(*settings.crop)
+        recorded = epochs.times
         tensor, times, notes = transform(inst, selection, settings)
+    positions = recording.positions[selection.channels].round(6)
+    recipe = Recipe(
+        labels=tuple(labels),
+        places=tuple(tuple(p.tolist()) if np.isfinite(p).all() else None for p in positions),
+        scalp=tuple(recording.ch_names[i] not in recording.excluded for i in selection.channels),
+        laplacian="csd" in inst,
+        continuous=recording.continuous,
+        sfreq=recording.sfreq,
+        tmin=float(recorded[0]),
+        n_samples=len(recorded),
+        band=settings.band,
+        taper=settings.taper,
+        reference=settings.reference,
+        window=tuple(settings.window) if settings.window else None,
+        resample=settings.resample,
+    )
+    onsets = None
+    if recording.continuous:
+        onsets = (epochs.events[selection.trials, 0] - inst.first_samp) / recipe.sfreq + recipe.tmin
     if len(selection.trials) < _FEW_TRIALS:
         notes.append(f"Only {tensor.shape[2]} trials were used, so the graphs are unreliable.")
     return Prepared(
@@ -98,6 +144,8 @@ def prepare(data: Data, settings: Settings | None = None, **options: Any) -> Pre
         dropped_channels=selection.dropped_channels,
         dropped_trials=selection.dropped_trials,
         notes=[*recording.notes, *selection.notes, *notes, *cautions],
+        onsets=onsets,
+        recipe=recipe,
     )
 
 
@@ -112,10 +160,56 @@ def prepare_noise(recording: Recording, settings: Settings) -> NDArray[np.float6
         return transform(inst, selection, settings)[0]
 
 
-def survey(recording: Recording, settings: Settings) -> Selection:
-    """Return the channels and trials that `prepare` would use, without filtering."""
-    with about(recording):
-        return select(recording, settings)
+def surrogate(
+    recipe: Recipe, draw: Callable[[int, int, float], NDArray[np.float64]], n_trials: int
+) -> NDArray[np.float64]:
+    """Return the (node, time, trial) tensor of ``draw(n_trials, n_samples, sfreq)``."""
+    margin = round(recipe.sfreq) * recipe.continuous
+    data = draw(n_trials, recipe.n_samples + 2 * margin, recipe.sfreq)
+    if recipe.band:
+        data = band_pass(data, recipe.sfreq, recipe.band, recipe.taper)
+    kinds = ["eeg" if scalp else "misc" for scalp in recipe.scalp]
+    info = mne.create_info(list(recipe.labels), recipe.sfreq, kinds)
+    places = {k: v for k, v in zip(recipe.labels, recipe.places, strict=True) if v}
+    if recipe.reference == "laplacian":
+        info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
+    data = data[..., margin : margin + recipe.n_samples]
+    fields = ("band", "taper", "reference", "window", "resample")
+    settings = Settings(**{name: getattr(recipe, name) for name in fields})
+    everything = Selection(list(range(len(kinds))), [], [], {}, {}, [])
+    with mne.use_log_level("error"):
+        epochs = mne.EpochsArray(data, info, tmin=recipe.tmin)
+        return transform(epochs, everything, settings, filtered=True)[0]
+
+
+def survey(recording: Recording, settings: Settings) -> Survey:
+    """Return what `prepare` would do, and raise what it would raise."""
+    prepared = prepare(recording, settings)
+    whole = prepare(recording, replace(settings, crop=None)) if settings.crop else prepared
+    assert whole.recipe is not None
+    first, labels = whole.recipe.tmin, dict(zip(recording.ch_names, recording.labels, strict=True))
+    return Survey(
+        labels=tuple(prepared.labels),
+        unusable={
+            labels[name]: reason
+            for name, reason in prepared.dropped_channels.items()
+            if name in recording._inst.info["bads"]
+            or (name not in recording.excluded and not settings.picks)
+        },
+        n_trials=len(prepared.trials),
+        recorded_sfreq=recording.sfreq,
+        span=(first, first + (whole.recipe.n_samples - 1) / recording.sfreq),
+        sfreq=round(prepared.sfreq, 9),
+        n_times=len(prepared.times),
+        continuous=recording.continuous,
+    )
+
+
+def names(recording: Recording) -> set[str]:
+    """Return the conditions of epochs, or the events of continuous data."""
+    if recording.continuous:
+        return set(map(str, recording.to_raw().annotations.description))
+    return set(recording.trials["condition"])
 
 
 def as_recording(data: Data) -> Recording:

@@ -19,16 +19,21 @@ _MIN_LAPLACIAN = 8
 
 
 def transform(
-    inst: mne.BaseEpochs | mne.io.BaseRaw, selection: Selection, settings: Settings
+    inst: mne.BaseEpochs | mne.io.BaseRaw,
+    selection: Selection,
+    settings: Settings,
+    filtered: bool = False,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], list[str]]:
     """Consume `inst`; return the (node, time, trial) tensor, its times in s, and remarks."""
     notes, continuous = [], isinstance(inst, mne.io.BaseRaw)
-    if settings.band is not None:
+    if settings.band is not None and not filtered:
         check_nyquist(settings.band, inst.info["sfreq"])
         duration = settings.epoch_duration if continuous else len(inst.times) / inst.info["sfreq"]
         notes += check_duration(settings.band, settings.taper, duration)
         filter_in_place(inst, settings.band, settings.taper, selection.channels)
     epochs = cut(inst, settings) if continuous else inst
+    if continuous and settings.crop:
+        epochs.crop(*settings.crop)
     epochs.drop(list(selection.dropped_trials))
     epochs.del_proj([i for i, proj in enumerate(epochs.info["projs"]) if not proj["active"]])
     epochs.pick(selection.channels)

@@ -103,8 +103,8 @@ def _overview(read: Reader, settings: Settings) -> _Overview:
     recording = read()
     selection = survey(recording, settings)
     return _Overview(
-        tuple(recording.labels[channel] for channel in selection.channels),
-        len(selection.trials),
+        selection.labels,
+        selection.n_trials,
         recording.fingerprint(),
         {"group": recording.group, "simulated": recording.simulated},
     )
