@@ -1,39 +1,81 @@
 """Fit the estimator that the settings name."""
 
 import math
-import re
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from data_loaders import InputError
+from data_loaders import InputError, Note
 
 from .. import models
 from .._settings import MODES, SELECTING, Settings
-from ..models import TensorGraph
 from .measures import Array
+
+if TYPE_CHECKING:
+    from ..models import TensorGraph
 
 # Fitting about 14% of the node pairs and keeping 5% is more reproducible than fitting 5%.
 SURPLUS = {"node": 2.8, "time": 1.0, "trial": 1.0}
 
+_MODELS = {
+    "syglasso": "the Sylvester graphical lasso (Wang, Jang and Hero, 2020)",
+    "exact": "the ℓ1-penalized exact likelihood of the Sylvester model (Wang, Jang and Hero, 2020)",
+    "teralasso": "TeraLasso, a Kronecker-sum graphical lasso (Greenewald, Zhou and Hero)",
+    "tlasso": "Tlasso, a Kronecker-product graphical lasso (Lyu and others)",
+}
+_RULES = {"cv": "cross-validation over trials", "ebic": "the extended BIC"}
+
 
 def fit(
     tensor: Array, settings: Settings, callback: Callable[[Any], None] | None = None
-) -> tuple[TensorGraph, list[str]]:
-    """Fit a (node, time, trial) tensor; return the estimator and what it warned of."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        warnings.simplefilter("ignore", models.SparseGraphWarning)  # a result says so itself
-        try:
-            model = _estimator(settings, tensor.shape).fit(
-                _observations(tensor, settings), callback=callback
-            )
-        except ValueError as error:
-            raise InputError(f"the model cannot be fitted. {error}") from error
-    return model, list(dict.fromkeys(_name_modes(str(warning.message)) for warning in caught))
+) -> tuple["TensorGraph", list[str]]:
+    """Fit a (node, time, trial) tensor, on any thread; return the estimator and its notes."""
+    try:
+        model = _estimator(settings, tensor.shape)
+        remarks = models.fit_quietly(model, _observations(tensor, settings), callback)
+    except ValueError as error:
+        raise InputError(f"the model cannot be fitted. {error}") from error
+    # A result says itself where a graph has too few edges.
+    kept = [remark for remark in remarks if remark.category is not models.SparseGraphWarning]
+    return model, [Note(remark.text(MODES), "fit") for remark in kept]
+
+
+def describe_fit(settings: Settings, alpha: Array, density: Mapping[str, float]) -> list[str]:
+    """Return a methods paragraph's sentences on the model, its penalties and the density."""
+    observations = "trials as a third mode" if settings.trial_graph else "trials as observations"
+    sentences = [
+        f"Graphs were fitted with {_MODELS[settings.model]}, with {observations}, to a tolerance "
+        f"of {settings.tol:g} on the optimality conditions"
+        f"{' by coordinate descent' * (settings.solver == 'coordinate')}.",
+        _describe_penalties(settings, alpha, density),
+    ]
+    if settings.refit:
+        sentences.append(
+            "Each graph's edges were refitted without penalty where that had a finite optimum, "
+            "and otherwise kept their penalized weights."
+        )
+    if settings.stability:
+        sentences.append(
+            f"Edges were rated in {settings.stability} bootstrap resamples of the trials."
+        )
+    if settings.split_half:
+        sentences.append("Two random halves of the trials were also fitted separately.")
+    return sentences
+
+
+def _describe_penalties(settings: Settings, alpha: Array, density: Mapping[str, float]) -> str:
+    if settings.alpha in SELECTING:
+        return f"Penalties were chosen by {_RULES[settings.alpha]}."
+    shares = ", ".join(f"{100 * share:.3g}% of {mode} pairs" for mode, share in density.items())
+    if settings.alpha is None:
+        return (
+            f"Penalties were searched for so that the node graph had about {SURPLUS['node']:g} "
+            f"times the edges needed, and the others just enough; the strongest {shares} were kept."
+        )
+    values = ", ".join(f"{a:g} ({mode})" for mode, a in zip(settings.modes, alpha, strict=True))
+    return f"The penalties were {values}; the strongest {shares} were kept."
 
 
 def densities(settings: Settings, shape: tuple[int, ...]) -> tuple[float, ...]:
@@ -51,13 +93,6 @@ def shown_density(factors: list[Array], settings: Settings) -> dict[str, float]:
     return dict(zip(settings.modes, map(float, density), strict=True))
 
 
-def _name_modes(message: str) -> str:
-    """Say which graph a mode is, since the estimators know modes only by number."""
-    return re.sub(
-        r"\b[Mm]ode (\d)\b", lambda found: f"{found[0]} ({MODES[int(found[1])]})", message
-    )
-
-
 def _observations(tensor: Array, settings: Settings) -> Array:
     if not settings.trial_graph:
         return tensor
@@ -67,7 +102,7 @@ def _observations(tensor: Array, settings: Settings) -> Array:
     return ((tensor - tensor.mean(axis=2, keepdims=True)) / spread)[..., None]
 
 
-def _estimator(settings: Settings, shape: tuple[int, ...]) -> TensorGraph:
+def _estimator(settings: Settings, shape: tuple[int, ...]) -> "TensorGraph":
     kind: Callable[..., TensorGraph] = {
         "syglasso": partial(models.SyGlasso, solver=settings.solver),
         "exact": partial(models.SyGlasso, loss="exact"),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from data_loaders import InputError
+from data_loaders import InputError, Note
 
 from .._settings import MIN_TRIALS, Settings
 from ..models import threshold
@@ -31,7 +31,9 @@ def edge_stability(
         short += not model.converged_
         for mode, factor in zip(counts, model.factors_, strict=True):
             counts[mode] += threshold(factor, density[mode]) != 0
-    notes = [f"{short} of the {settings.stability} stability fits did not converge."]
+    notes: list[str] = [
+        Note(f"{short} of the {settings.stability} stability fits did not converge.", "fit")
+    ]
     return {mode: n / settings.stability for mode, n in counts.items()}, notes if short else []
 
 
@@ -45,7 +47,9 @@ def split_half(
         mode: dice(*(threshold(model.factors_[k], share) for model, _ in halves))
         for k, (mode, share) in enumerate(density.items())
     }
-    return agreement, [f"Split-half fit: {note}" for _, notes in halves for note in notes]
+    return agreement, [
+        Note(f"Split-half fit: {note}", "fit") for _, notes in halves for note in notes
+    ]
 
 
 def _enough_trials(tensor: Array, purpose: str) -> int:

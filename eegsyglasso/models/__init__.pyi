@@ -1,10 +1,11 @@
 from . import simulation as simulation
-from ._base import SparseGraphWarning as SparseGraphWarning
 from ._base import TensorGraph as TensorGraph
+from ._base import fit_quietly as fit_quietly
 from ._comparators import TeraLasso as TeraLasso
 from ._comparators import Tlasso as Tlasso
 from ._graph import n_edges as n_edges
 from ._graph import strongest_edges as strongest_edges
 from ._graph import threshold as threshold
+from ._remarks import SparseGraphWarning as SparseGraphWarning
 from ._syglasso import SyGlasso as SyGlasso
 from .penalties import penalty_path as penalty_path

@@ -19,6 +19,7 @@ from ._graph import edge_counts, n_edges, threshold
 from ._kronecker import Structure
 from ._memory import require_memory
 from ._problem import Callback, Problem, Solution, lasso
+from ._remarks import Remark, SparseGraphWarning
 from ._scaling import scale
 from ._tensor import Array
 from .penalties import (
@@ -31,10 +32,6 @@ from .penalties import (
 )
 
 PerMode = float | Sequence[float]
-
-
-class SparseGraphWarning(UserWarning):
-    """A fitted graph has fewer edges than its density asks for."""
 
 
 class TensorGraph(BaseEstimator, ABC):
@@ -87,7 +84,12 @@ class TensorGraph(BaseEstimator, ABC):
         -------
         self
         """
-        max_iter, data = self._check_stopping(), self._observations_last(X)
+        for remark in self._fit(self._observations_last(X), callback):
+            warnings.warn(remark.text(), remark.category, stacklevel=2)
+        return self
+
+    def _fit(self, data: Array, callback: Callback | None) -> list[Remark]:
+        max_iter = self._check_stopping()
         density = per_mode("density", self.density, data.ndim - 1, high=1)
         alpha, problem, solution, remarks = self._penalized(data, density, max_iter, callback)
         self._start: Solution = solution
@@ -100,8 +102,7 @@ class TensorGraph(BaseEstimator, ABC):
             )
             remarks += reasons
         self._store(alpha, density, solution)
-        self._warn(density, remarks)
-        return self
+        return remarks + self._shortfalls(density)
 
     def score(self, X: ArrayLike, y: None = None) -> float:
         """Return the mean log-likelihood of observations, such as held-out ones.
@@ -150,7 +151,7 @@ class TensorGraph(BaseEstimator, ABC):
 
     def _penalized(
         self, data: Array, density: Array, max_iter: int, callback: Callback | None
-    ) -> tuple[Array, Problem, Solution, list[str]]:
+    ) -> tuple[Array, Problem, Solution, list[Remark]]:
         """Choose the penalties and fit them; also return the problem, and remarks."""
         shape, rule = data.shape[:-1], self.alpha if isinstance(self.alpha, str) else None
         if rule not in (None, *RULES):
@@ -174,9 +175,12 @@ class TensorGraph(BaseEstimator, ABC):
                 criterion = extended_bic(scaled, problem)
             alpha, start, blocked = select_penalties(criterion, max_iter, callback)
             remarks = [
-                f"alpha={rule!r} chose for mode {k} the smallest penalty that it could try, so "
-                "the criterion may still be improving. On band-limited data this can leave the "
-                "other graphs empty, and a fixed density is the sounder choice."
+                Remark(
+                    f"alpha={rule!r} chose for mode {{mode}} the smallest penalty that it could "
+                    "try, so the criterion may still be improving. On band-limited data this can "
+                    "leave the other graphs empty, and a fixed density is the sounder choice.",
+                    k,
+                )
                 for k in blocked
             ]
         solution = problem.solve(lasso(alpha), start, self.tol, max_iter, callback)
@@ -233,9 +237,9 @@ class TensorGraph(BaseEstimator, ABC):
         self.converged_ = bool(solution.optimality <= self.tol)
         self.n_iter_ = solution.n_iter
 
-    def _warn(self, density: Array, remarks: list[str]) -> None:
-        for remark in remarks:
-            warnings.warn(remark, UserWarning, stacklevel=3)
+    def _shortfalls(self, density: Array) -> list[Remark]:
+        """Say where the fit falls short of its tolerance, or of its density."""
+        remarks = []
         if not self.converged_:
             advice = (
                 "It had stalled: the problem is too ill-conditioned, as small penalties leave it "
@@ -244,23 +248,31 @@ class TensorGraph(BaseEstimator, ABC):
                 if self._solution.stalled
                 else "Raise max_iter, or the penalties."
             )
-            warnings.warn(
+            text = (
                 f"{type(self).__name__} stopped after {self.n_iter_} iterations with the "
                 f"optimality conditions met to {self.optimality_:.1e}, short of tol={self.tol:g}. "
-                + advice,
-                ConvergenceWarning,
-                stacklevel=3,
             )
+            remarks.append(Remark(text + advice, category=ConvergenceWarning))
         if self.alpha is not None:  # the caller chose the sparsity
-            return
+            return remarks
         for k, count in enumerate(edge_counts(self.factors_)):
             if count < (wanted := n_edges(len(self.factors_[k]), density[k])):
-                warnings.warn(
-                    f"Mode {k} has {count} edges, fewer than the {wanted} that a density of "
-                    f"{density[k]:g} asks for; no penalty that could be fitted gave more.",
-                    SparseGraphWarning,
-                    stacklevel=3,
+                text = (
+                    f"Mode {{mode}} has {count} edges, fewer than the {wanted} that a density of "
+                    f"{density[k]:g} asks for; no penalty that could be fitted gave more."
                 )
+                remarks.append(Remark(text, k, SparseGraphWarning))
+        return remarks
+
+
+def fit_quietly(estimator: TensorGraph, X: Array, callback: Callback | None = None) -> list[Remark]:
+    """Fit observations on the last axis, and return the remarks that `fit` would warn of.
+
+    Safe on any thread, unlike scikit-learn's validation, which swaps the warning filters.
+    """
+    if not X.size or not np.isfinite(X).all():
+        raise ValueError("The data is empty, or holds NaN or infinity.")
+    return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), callback)
 
 
 def per_mode(

@@ -10,8 +10,7 @@ descent alternate with momentum. Keeping ``Δ V_t`` up to date makes a coordinat
 
 import numpy as np
 
-from .._jit import kernel
-from .._momentum import extrapolate
+from .._jit import extrapolate, kernel
 from .._tensor import Array, Indices
 
 _MAX_SWEEPS = 500

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._problem import Callback, Mask, Penalty, Problem, Solution
+from .._remarks import Remark
 from .._tensor import Array
 
 # Below this share of unexplained variance, the optimum lies beyond what rounding resolves.
@@ -19,7 +20,7 @@ def refit(
     tol: float,
     max_iter: int,
     callback: Callback | None = None,
-) -> tuple[Solution, list[bool], list[str]]:
+) -> tuple[Solution, list[bool], list[Remark]]:
     """Return the refit, which modes it covers, and why the others keep their weights."""
     left = np.array([_unexplained(S, own) for S, own in zip(problem.S, supports, strict=True)])
     covered, n_iter, best = left > _EXACT, solution.n_iter, solution
@@ -34,9 +35,13 @@ def refit(
             break
         covered[np.where(covered, left, np.inf).argmin()] = False  # the likeliest to run away
     reasons = [
-        f"Mode {k} was not refitted, and keeps its penalized weights: without a penalty it has no "
-        "finite optimum within numerical reach, as happens on band-limited data and with few "
-        f"observations. Its edges predict the data to {max(left[k], 0):.0e} of the variance."
+        Remark(
+            "Mode {mode} was not refitted, and keeps its penalized weights: without a penalty it "
+            "has no finite optimum within numerical reach, as happens on band-limited data and "
+            f"with few observations. Its edges predict the data to {max(left[k], 0):.0e} of the "
+            "variance.",
+            int(k),
+        )
         for k in np.flatnonzero(~covered)
     ]
     return replace(best, n_iter=n_iter), covered.tolist(), reasons

@@ -8,8 +8,7 @@ change the support as they go, and need no factorization.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
-from .._momentum import extrapolate
+from .._jit import extrapolate, kernel
 from .._tensor import Array
 from ._hessian import Stars
 
