@@ -6,14 +6,21 @@ The model in a symmetric step Δ is
 
 so that ``G[i, j]`` is the derivative in a pair. As in `_lasso`, symmetric sweeps of coordinate
 descent alternate with momentum. Keeping ``Δ V_t`` up to date makes a coordinate cost O(m).
+
+Those products are bound by memory, and three times faster in single precision. That only
+perturbs the Hessian, which is approximate anyway: gradients and iterates stay in double.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._jit import extrapolate, kernel
 from .._tensor import Array, Indices
 
+Rows = NDArray[np.floating]  # row i holds row i of each term in turn, and then padding
+
 _MAX_SWEEPS = 500
+_LINE = 16  # numbers in a cache line, and in the widest vector instructions
 
 
 def solve_kronecker_lasso(
@@ -21,66 +28,81 @@ def solve_kronecker_lasso(
 ) -> tuple[Array, bool]:
     """Return the minimizing values at `pairs`, and whether each violation got within `tol`.
 
-    `terms` stacks the V_t and then Q. `pairs`, of shape (2, n), is sorted by its second row
-    and includes the diagonal, which is not penalized.
+    `terms` stacks the V_t and then Q, in the precision to work in. `pairs`, of shape (2, n), is
+    sorted by its second row and includes the diagonal, which is not penalized.
     """
     (i, j), V, Q = pairs, terms[:-1], terms[-1]
     curvature = (V[:, i, i] * V[:, j, j] + V[:, i, j] ** 2).sum(axis=0) + Q[i, i] + Q[j, j]
     curvature = np.where(i == j, (V[:, i, i] ** 2).sum(axis=0) + 2 * Q[i, i], curvature)
-    x, moved = start.copy(), np.zeros_like(terms)
-    x_old, moved_old, age = x.copy(), moved.copy(), 0
+    rows, moved, moved_old, column = _lay_out(terms)
+    unit = float(np.abs(gradient).max()) or 1.0  # of `moved`, so that it stays within range
+    # Unsigned indices spare the compiled loops their checks for negative ones.
+    model = len(V), pairs.astype(np.uint64), curvature.astype(float), gradient, alpha, tol
+    x, x_old, age = start.copy(), start.copy(), 0
     for _ in range(_MAX_SWEEPS):
         ahead = x.copy()
-        if _sweep(terms, pairs, curvature, gradient, x, moved, alpha, tol) <= 1:
+        if _sweep(rows, moved, column, unit, *model, x) <= 1:
             return x, True
         # Momentum that the sweep had to work against starts again from rest.
         age = 0 if (curvature * (ahead - x)) @ (x - x_old) > 0 else age + 1
-        extrapolate(x, x_old, age / (age + 3))
-        extrapolate(moved.ravel(), moved_old.ravel(), age / (age + 3))
+        momentum = terms.dtype.type(age / (age + 3))
+        extrapolate(x, x_old, momentum)
+        extrapolate(moved.ravel(), moved_old.ravel(), momentum)
     return x_old, False
+
+
+def _lay_out(terms: Array) -> tuple[Rows, Rows, Rows, Rows]:
+    """Return the terms as `Rows`, two zero arrays like them, and room for a column of each V_t."""
+    n_terms, m, _ = terms.shape
+    # An odd number of lines in a row keeps a column's entries from evicting each other.
+    width = _LINE * (-(-n_terms * m // _LINE) | 1)
+    store = np.zeros((3 * m + 1) * width + _LINE, terms.dtype)
+    first = -store.ctypes.data // store.itemsize % _LINE
+    table = store[first : first - _LINE].reshape(-1, width)
+    table[:m, : n_terms * m] = terms.transpose(1, 0, 2).reshape(m, -1)
+    column = table[-1, : _LINE * -(-(n_terms - 1) * m // _LINE)]
+    return table[:m], table[m : 2 * m], table[2 * m : -1], column
 
 
 @kernel
 def _sweep(
-    terms: Array,
-    pairs: Indices,
+    rows: Rows,
+    moved: Rows,
+    column: Rows,
+    unit: float,
+    n_products: int,
+    pairs: NDArray[np.uint64],
     curvature: Array,
     gradient: Array,
-    x: Array,
-    moved: Array,
     alpha: float,
     tol: Array,
+    x: Array,
 ) -> float:
     """Soft-threshold each pair forwards and backwards; return the largest violation over `tol`."""
-    (n_terms, m, _), n = terms.shape, len(x)
-    column, loaded, worst = np.empty((n_terms - 1, m)), -1, 0.0
+    m, rank, n, real = np.uint64(len(rows)), np.uint64(n_products), len(x), rows.dtype.type
+    loaded, worst = m, 0.0
     for turn in range(2 * n):
-        e = min(turn, 2 * n - 1 - turn)
+        e = np.uint64(min(turn, 2 * n - 1 - turn))
         i, j = pairs[0, e], pairs[1, e]
         if j != loaded:  # a contiguous copy, which serves all of this column's pairs
-            column[:], loaded = moved[:-1, :, j], j
-        slope = gradient[e] + moved[-1, i, j] + moved[-1, j, i]
-        for t in range(n_terms - 1):
-            row, own = terms[t, i], column[t]
+            loaded = j
             for c in range(m):
-                slope += row[c] * own[c]
+                for t in range(rank):
+                    column[t * m + c] = moved[c, t * m + j]
+        bend = real(0)
+        for c in range(len(column)):
+            bend += rows[i, c] * column[c]
+        slope = gradient[e] + unit * (bend + moved[i, rank * m + j] + moved[j, rank * m + i])
         pull, limit = curvature[e] * x[e] - slope, alpha * (i != j)
         value = (pull - min(max(pull, -limit), limit)) / curvature[e]
         step, x[e] = value - x[e], value
         if step != 0:
-            worst = max(worst, abs(step) * curvature[e] / tol[e])
-            _move(terms, moved, column, i, j, j, step)
+            worst, size = max(worst, abs(step) * curvature[e] / tol[e]), real(step / unit)
+            for c in range(rows.shape[1]):
+                moved[i, c] += size * rows[j, c]
             if i != j:
-                _move(terms, moved, column, j, i, j, step)
+                for c in range(rows.shape[1]):
+                    moved[j, c] += size * rows[i, c]
+            for t in range(rank):
+                column[t * m + i], column[t * m + j] = moved[i, t * m + j], moved[j, t * m + j]
     return worst
-
-
-@kernel
-def _move(terms: Array, moved: Array, column: Array, i: int, j: int, at: int, step: float) -> None:
-    """Follow a step in ``Δ[i, j]`` in `moved`, and in the copy of its column `at`."""
-    for t in range(len(terms)):
-        target, source = moved[t, i], terms[t, j]
-        for c in range(len(source)):
-            target[c] += step * source[c]
-    for t in range(len(column)):
-        column[t, i] = moved[t, i, at]

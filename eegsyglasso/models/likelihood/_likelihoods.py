@@ -93,11 +93,13 @@ class ExactSylvester(Likelihood):
 
     def block(self, k: int, factors: Sequence[Factor]) -> Block:
         """Return the loss as a function of factor `k`, with the others held."""
-        rest = np.zeros_like(self.X)
+        cross = np.zeros_like(self.S[k])
         for other, factor in enumerate(factors):
-            if other != k:
-                rest += mode_product(self.X, factor.matrix, other)
-        return Block(1.0, _others(k, factors), mode_gram(rest, self.X, k), self.S[k])
+            if other != k:  # through a square root, since a symmetric product costs half
+                root = factor.vectors * np.sqrt(factor.values - factor.values[0])
+                weighted = mode_product(self.X, root.T, other)
+                cross += mode_gram(weighted, weighted, k) + factor.values[0] * self.S[k]
+        return Block(1.0, _others(k, factors), cross, self.S[k])
 
     def white(self, variance: float) -> float:
         """Return the multiple of the identity that, in every mode, gives white noise."""

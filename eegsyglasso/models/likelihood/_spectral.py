@@ -21,6 +21,9 @@ _MAX_STEPS = 4
 # Small coordinate steps hide large errors in stiff problems, so models are solved this closely.
 _CLOSER = 0.004
 _HESSIAN_ERROR = 0.02  # relative, in any direction
+# Single precision serves while the roots of the Hessian's eigenvalues span less than this
+# factor, and lie between it and its inverse.
+_SINGLE = 1e4
 
 
 class Factor:
@@ -32,7 +35,8 @@ class Factor:
 
     def function(self, values: Array) -> Array:
         """Return the matrix, or a stack of them, with these eigenvalues in place of its own."""
-        return (self.vectors * values[..., None, :]) @ self.vectors.T
+        vectors = self.vectors.astype(values.dtype, copy=False)
+        return (vectors * values[..., None, :]) @ vectors.T
 
 
 @dataclass(frozen=True)
@@ -97,8 +101,11 @@ class Block:
         smallest = (g[0] / size[0]) @ (g[-1] / size[-1])
         rank = 1 + int(np.count_nonzero(left_over > _HESSIAN_ERROR * smallest))
         require_memory(4 * (rank + 1) * psi.matrix.size, f"A mode of size {len(g)}")
-        V = psi.function(np.sqrt(2 * self.w) * size * parts[:, :rank].T)
-        return np.concatenate([V, [np.zeros_like(self.C) if self.Q is None else self.Q]])
+        size *= np.sqrt(2 * self.w)
+        real = np.float32 if max(size[0], 1) < _SINGLE * min(size[-1], 1) else np.float64
+        V = psi.function((size * parts[:, :rank].T).astype(real))
+        Q = np.zeros_like(self.C) if self.Q is None else self.Q
+        return np.concatenate([V, Q[None]], dtype=real)
 
     def _backtrack(self, psi: Factor, step: Array, gradient: Array, alpha: float) -> Factor:
         """Return the first point along `step` that lowers the objective enough."""
