@@ -8,6 +8,7 @@ from .analysis import compare_groups as compare_groups
 from .analysis import load_result as load_result
 from .analysis import load_study as load_study
 from .analysis import simulate_cohort as simulate_cohort
+from .analysis import simulate_head as simulate_head
 from .models import SyGlasso as SyGlasso
 from .models import TeraLasso as TeraLasso
 from .models import Tlasso as Tlasso

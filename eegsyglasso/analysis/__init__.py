@@ -16,4 +16,5 @@ __all__ = [
     "measures",
     "planted_graph",
     "simulate_cohort",
+    "simulate_head",
 ]

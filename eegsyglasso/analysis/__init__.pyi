@@ -16,3 +16,4 @@ from .groups import compare_groups as compare_groups
 from .groups import load_study as load_study
 from .simulation import planted_graph as planted_graph
 from .simulation import simulate_cohort as simulate_cohort
+from .simulation import simulate_head as simulate_head
