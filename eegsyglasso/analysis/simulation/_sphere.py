@@ -10,10 +10,10 @@ from data_loaders import electrodes
 from ..measures import Array
 
 SENSOR_NOISE = 0.2  # of the background's amplitude
-CORTEX = (0.5, 0.85)  # radii between which sources lie; the brain ends at 0.9
 
+_CORTEX = (0.5, 0.85)  # radii between which sources lie; the brain ends at 0.9
 _LOWEST = -0.3  # sine of the lowest sources' elevation; below them are face and neck
-_N_DIPOLES = 2000
+_N_DIPOLES, _N_PLACES = 2000, 1000
 
 
 def on_sphere(positions: Array) -> Array:
@@ -41,20 +41,44 @@ def lead_field(sensors: Array, dipoles: Array, moments: Array) -> Array:
 
 def background(sensors: Array, rng: np.random.Generator) -> Array:
     """Return the sensors' covariance under unconnected random dipoles; its mean variance is 1."""
-    height = rng.uniform(_LOWEST, 1, _N_DIPOLES)
-    around = np.sqrt(1 - height**2) * np.exp(2j * np.pi * rng.random(_N_DIPOLES))
-    radius = np.cbrt(rng.uniform(*np.power(CORTEX, 3), _N_DIPOLES))
-    dipoles = radius[:, None] * np.column_stack([around.real, around.imag, height])
-    moments = rng.standard_normal((_N_DIPOLES, 3))
-    field = lead_field(sensors, dipoles, moments / np.linalg.norm(moments, axis=1, keepdims=True))
-    covariance = field @ field.T
-    return covariance / covariance.diagonal().mean()
+    dipoles, moments = _dipoles(*rng.random((3, _N_DIPOLES))), rng.standard_normal((_N_DIPOLES, 3))
+    return _covariance(sensors, dipoles, moments / np.linalg.norm(moments, axis=1, keepdims=True))
+
+
+def unconnected(positions: Array) -> Array:
+    """Return the matrix that mixes white noise as a typical head and its sensors would.
+
+    A channel without a position gets a signal of its own.
+    """
+    placed = np.isfinite(positions).all(axis=1)
+    covariance = np.eye(len(positions))
+    # A spiral of places and three axes at each stand for the mean over all random dipoles.
+    steps = np.arange(_N_PLACES)[:, None] + 0.5
+    dipoles = _dipoles(*(steps * [1 / _N_PLACES, (5**0.5 - 1) / 2, 2**0.5] % 1).T)
+    covariance[np.ix_(placed, placed)] = _covariance(
+        on_sphere(positions[placed]), dipoles.repeat(3, axis=0), np.tile(np.eye(3), (_N_PLACES, 1))
+    )
+    return root(covariance + SENSOR_NOISE**2 * np.eye(len(positions)))
 
 
 def root(covariance: Array) -> Array:
     """Return the symmetric matrix that turns white noise into signals of this covariance."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(values.clip(0))) @ vectors.T
+
+
+def _dipoles(up: Array, around: Array, out: Array) -> Array:
+    """Map the unit cube onto the cortex, with even density."""
+    height, (inner, outer) = _LOWEST + (1 - _LOWEST) * up, np.power(_CORTEX, 3)
+    flat = np.sqrt(1 - height**2) * np.exp(2j * np.pi * around)
+    radius = np.cbrt(inner + (outer - inner) * out)
+    return radius[:, None] * np.column_stack([flat.real, flat.imag, height])
+
+
+def _covariance(sensors: Array, dipoles: Array, moments: Array) -> Array:
+    field = lead_field(sensors, dipoles, moments)
+    covariance = field @ field.T
+    return covariance / covariance.diagonal().mean()
 
 
 @cache
