@@ -9,11 +9,13 @@ from ._result import Result as Result
 from ._result import load_result as load_result
 from ._scores import MEASURES as MEASURES
 from ._subject import analyze as analyze
+from ._subject import analyze_subject as analyze_subject
 from .groups import Comparison as Comparison
 from .groups import GroupGraph as GroupGraph
 from .groups import Study as Study
 from .groups import compare_groups as compare_groups
 from .groups import load_study as load_study
+from .references import clear_references as clear_references
 from .simulation import planted_graph as planted_graph
 from .simulation import simulate_cohort as simulate_cohort
 from .simulation import simulate_head as simulate_head

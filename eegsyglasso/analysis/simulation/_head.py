@@ -181,7 +181,7 @@ def _locate(places: Sequence[str], names: list[str], cap: Array) -> Array:
     points = np.empty((len(places), 3))
     for row, place in enumerate(places):
         label = clean_labels([place])[0].lower()
-        points[row] = own[label] if label in own else _cap(["Cz", place])[1]
+        points[row] = own[label] if label in own else _cap([place])[0]
     return points
 
 
