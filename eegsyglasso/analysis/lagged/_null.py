@@ -19,15 +19,16 @@ _PAIRS_AT_ONCE = 2048
 def blocks(n_trials: int, onsets: Array | None, duration: float) -> NDArray[np.intp]:
     """Return the first trial of each block; in continuous data, neighbours share one.
 
-    `onsets` are in s and ascending. The blocks' length and number both grow as the root of the
-    recording's length: a minute makes 15 blocks of 4 s.
+    `onsets` are in s and ascending. A minute makes 12 blocks of 5 s; from there on, their
+    length and their number both grow as the root of the recording's length.
     """
     starts = list(range(n_trials))
     if onsets is not None:
         gaps = np.diff(onsets)
         covered = np.minimum(gaps, duration).sum() + duration
         overlapping = len(gaps) and np.median(gaps) < 0.9 * duration
-        length = max(math.sqrt(covered) / 2, _SHORTEST, 2 * duration * overlapping)
+        wanted = max(12, 1.5 * math.sqrt(covered))
+        length = max(covered / wanted, _SHORTEST, 2 * duration * overlapping)
         starts = [0]
         for trial, onset in enumerate(onsets):
             if onset - onsets[starts[-1]] >= length - 1e-6:
@@ -51,7 +52,7 @@ def family_wise(scores: Array, sizes: NDArray[np.intp], seed: int) -> Array:
         observed.append(sums[0].copy())
         largest = np.maximum(largest, sums.max(axis=1))
     # Flipping takes away the covariance that is left between neighbouring blocks.
-    largest = np.sort(largest) * math.sqrt(1 + 2 * max(likeness, 0))
+    largest = np.sort(largest) * math.sqrt((1 + likeness) / (1 - likeness))
     below = np.searchsorted(largest, np.concatenate(observed) * (1 - 1e-9))
     return (len(flips) - below) / len(flips)
 
@@ -59,9 +60,11 @@ def family_wise(scores: Array, sizes: NDArray[np.intp], seed: int) -> Array:
 def _likeness(scores: Array, sizes: NDArray[np.intp]) -> float:
     """Return the correlation between neighbouring blocks, pooled over all pairs."""
     centred = scores - np.outer(sizes / sizes.sum(), scores.sum(axis=0))
-    if not (spread := np.vdot(centred, centred)):
+    n, spread = len(scores), np.vdot(centred, centred)
+    if n < MIN_BLOCKS or not spread:
         return 0.0
-    return float(np.vdot(centred[1:], centred[:-1]) / spread + 1 / len(scores))  # centring's bias
+    raw = np.vdot(centred[1:], centred[:-1]) / spread
+    return float(np.clip((n * raw + 1) / (n - 3), 0, 0.9))  # raw is low by about (1 + 3ρ) / n
 
 
 def _flips(n_blocks: int, seed: int) -> Array:

@@ -37,17 +37,21 @@ def without_evoked(Z: Spectra, conditions: Sequence[str]) -> tuple[Spectra, NDAr
     """Remove each condition's mean, at the price of one trial; also tell which are kept.
 
     Plain centring would leave the trials dependent. A Householder reflection moves the mean
-    into one trial instead, and leaves the others uncorrelated, with the same sums of products.
+    into one trial instead, and leaves the others uncorrelated and nearly as they were.
     """
     _, codes, counts = np.unique(conditions, return_inverse=True, return_counts=True)
     codes = np.where(counts[codes] < _OWN_MEAN, -1, codes)
     Z, kept = Z.copy(), np.ones(len(Z), dtype=bool)
     for code in np.unique(codes):
         rows = np.flatnonzero(codes == code)
-        centred = Z[rows] - Z[rows].mean(axis=0)
-        # A typical trial, since a little of it goes into all the others.
-        pivot = np.argsort((np.abs(centred) ** 2).sum(axis=(1, 2)))[(len(rows) - 1) // 2]
-        Z[rows], kept[rows[pivot]] = centred - centred[pivot] / (1 + np.sqrt(len(rows))), False
+        # Trials count by their precision, so that an artefact does not leak into all the others.
+        size = np.linalg.norm(Z[rows] - Z[rows].mean(axis=0), axis=(1, 2))
+        size = np.maximum(size, 1e-3 * size.max()) if size.any() else size + 1
+        pivot, level = np.argsort(size)[len(rows) // 2], Z[rows] / size[:, None, None]
+        mirror = 1 / size / np.linalg.norm(1 / size)
+        mirror[pivot] += 1
+        level -= np.multiply.outer(mirror / mirror[pivot], np.tensordot(mirror, level, 1))
+        Z[rows], kept[rows[pivot]] = level * size[:, None, None], False
     return Z[kept], kept
 
 
