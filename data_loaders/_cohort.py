@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import mne
 import pandas as pd
 
-from ._errors import UnknownSubjectError, listing
+from ._errors import UnknownSubjectError, listing, printable
 from ._recording import Recording, skipped_table
 
 
@@ -41,11 +41,11 @@ class Source:
         return Recording(
             found.inst,
             subject=self.subject,
-            origin=found.origin,
+            origin=printable(found.origin),
             group=self.group,
             montage=self.montage,
-            skipped=found.skipped,
-            notes=found.notes,
+            skipped=_printable_rows(found.skipped),
+            notes=map(printable, found.notes),
             person=self.person,
             stored_sfreq=found.stored_sfreq,
         )
@@ -63,7 +63,8 @@ class Cohort(Mapping[str, Recording]):
         Each subject's group, or None.
     table : pandas.DataFrame
         What is known of each subject, indexed by ID: ``group``, ``person``, the fields of the
-        pattern, and the columns of the groups table or of participants.tsv.
+        pattern, and the columns of the groups table or of participants.tsv. A column is
+        float if every cell present is a number, and else text; NaN or None where missing.
     skipped : pandas.DataFrame
         ``file`` and ``reason`` for each file that was left out and belongs to no subject.
     notes : list of str
@@ -75,13 +76,14 @@ class Cohort(Mapping[str, Recording]):
         sources: Iterable[Source],
         skipped: Iterable[tuple[str, str]] = (),
         notes: Iterable[str] = (),
+        table: pd.DataFrame | None = None,
     ) -> None:
         self._sources = {s.subject: s for s in sorted(sources, key=lambda s: s.subject)}
         self.groups = {subject: source.group for subject, source in self._sources.items()}
         known = {s.subject: {"group": s.group, "person": s.person} for s in self._sources.values()}
-        self.table = pd.DataFrame.from_dict(known, orient="index")
-        self.skipped = skipped_table(skipped)
-        self.notes = list(notes)
+        self.table = pd.DataFrame.from_dict(known, orient="index") if table is None else table
+        self.skipped = skipped_table(_printable_rows(skipped))
+        self.notes = list(map(printable, notes))
 
     def source(self, subject: str) -> Source:
         """Return a handle with which another process can read one subject.
@@ -116,3 +118,7 @@ class Cohort(Mapping[str, Recording]):
 
     def __repr__(self) -> str:
         return f"<Cohort of {len(self)}: {listing(self, most=4)}>"
+
+
+def _printable_rows(skipped: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(printable(file), printable(reason)) for file, reason in skipped]

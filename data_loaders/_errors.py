@@ -1,10 +1,18 @@
 """The errors raised for bad input."""
 
+import re
 from collections.abc import Iterable
+
+from ._notes import Note
+
+_UNDECODED = r"[\ud800-\udfff]"
 
 
 class InputError(ValueError):
     """Bad input. The message names the file and the cause, and says what to do."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(printable(arg) if isinstance(arg, str) else arg for arg in args))
 
 
 class UnknownSubjectError(InputError, KeyError):
@@ -24,3 +32,11 @@ def listing(items: Iterable[object], most: int = 12, separator: str = ", ") -> s
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return separator.join(words[:most]) + rest
+
+
+def printable(text: str) -> str:
+    """Write the bytes of a file name that are not UTF-8 as a web address does: ``Ren%E9``."""
+    if not re.search(_UNDECODED, text):
+        return text
+    clean = re.sub(_UNDECODED, lambda byte: f"%{ord(byte[0]) & 0xFF:02X}", text)
+    return Note(clean, text.kind) if isinstance(text, Note) else clean

@@ -1,19 +1,18 @@
 """From paths to a cohort."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ._cohort import Cohort, Source
-from ._errors import InputError, listing
-from ._groups import MissingColumnError, assign_groups, read_groups
+from ._errors import InputError, listing, printable
 from ._search import Inventory, search
 from .channels import Montage, resolve_montage
-from .formats import bids, lab, uci
-from .formats.uci import group_of
+from .formats import bids, lab, matrices, uci
+from .tables import Pattern, gather
 
 PathLike = str | os.PathLike[str]
 
@@ -26,6 +25,13 @@ def load(
     group_column: str | None = None,
     cache_dir: PathLike | None = None,
     mirror: str | None = None,
+    sfreq: float | None = None,
+    ch_names: PathLike | Sequence[str] | None = None,
+    unit: str | None = None,
+    variable: str | None = None,
+    axes: str | Sequence[str] | None = None,
+    pattern: str | None = None,
+    ignore: PathLike | Iterable[PathLike] = (),
 ) -> Cohort:
     """Find the subjects in files, folders and archives, without reading their samples.
 
@@ -33,14 +39,16 @@ def load(
     ----------
     paths : path or iterable of paths
         UCI trials as text or Kaggle CSV, plain, compressed or in archives; files that MNE
-        reads; BIDS datasets; folders of any of these; or ``uci:small``, ``uci:train``,
-        ``uci:test`` or ``uci:full``, which are downloaded once.
+        reads; BIDS datasets; bare matrices (.mat, .npy, .npz, .eea, CSV, TSV); folders of any
+        of these; or ``uci:small``, ``uci:train``, ``uci:test`` or ``uci:full``, which are
+        downloaded once.
     montage : str, path or mne.channels.DigMontage, optional
         Positions to use in place of the files' own or the standard ones: the name of one of
         MNE's montages, or a file that MNE reads as one.
     groups : path or mapping, optional
-        A table with a row for each subject, or a mapping from subject to group. It replaces
-        the groups that UCI IDs and BIDS' participants.tsv give.
+        A table with a row for each recording or person, or a mapping from either to a group.
+        Its groups replace those of UCI IDs and of BIDS' participants.tsv. Its other columns
+        join ``Cohort.table``, and one named ``person`` says whose each recording is.
     group_column : str, optional
         The column of groups in that table or in participants.tsv; by default ``group``.
     cache_dir : path, optional
@@ -48,6 +56,22 @@ def load(
     mirror : str, optional
         The address of a folder to download from; by default ``$EEGSYGLASSO_MIRROR``, or else
         the UCI Machine Learning Repository.
+    sfreq : float, optional
+        The sampling rate of bare matrices, in Hz.
+    ch_names : sequence of str, str or path, optional
+        The channels of bare matrices in order: names, one string with commas, or a file.
+    unit : {"V", "mV", "uV"}, optional
+        The unit of bare matrices. Where neither this nor the file says, a note does.
+    variable : str, optional
+        The array to read from a .mat or .npz file that holds several, such as ``eeg.data``.
+    axes : str or sequence of str, optional
+        The order of a bare matrix's axes, such as ``"trial,channel,time"``, where its shape
+        leaves that open.
+    pattern : str, optional
+        Fields to take from the end of each path, as in ``"{group}/{person}.mat"``. Files that
+        do not match are no subjects.
+    ignore : path or iterable of paths
+        Files and folders under `paths` to pass over, such as the output folder.
 
     Returns
     -------
@@ -66,33 +90,36 @@ def load(
     >>> cohort["co2a0000364"].tensor.shape  # doctest: +SKIP
     (64, 256, 30)
     """
-    given = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    if not given:
+    if not (given := _several(paths)):
         raise InputError("No path was given. Name a file, a folder or a dataset such as uci:small.")
     cap = None if montage is None else resolve_montage(montage)
-    table = _absolute(groups) if isinstance(groups, str | os.PathLike) else None
+    layout = matrices.Layout.from_options(sfreq, ch_names, unit, variable, axes)
+    rule = None if pattern is None else Pattern(pattern)
     located = [_locate(path, cache_dir, mirror) for path in given]
-    inventory = search(located, ignore=[table] if table else [])
-    sources, notes = _sources(inventory)
+    aids = [aid for aid in (groups, montage, ch_names) if isinstance(aid, str | os.PathLike)]
+    ignored = [Path(path).expanduser() for path in (*aids, *_several(ignore))]
+    inventory = search(located, layout, rule, ignored)
+    sources, files, notes = _sources(inventory, layout)
     if not sources:
-        causes = listing((f"{file}: {why}" for file, why in inventory.skipped), 3, "; ")
-        raise InputError(
-            f"No EEG recording was found in {listing(located, 3)}"
-            f"{f' ({causes})' if causes else ''}. Give UCI or Kaggle trials, a BIDS dataset, or "
-            "files that MNE reads, such as .edf, .vhdr, .set or .fif."
-        )
+        raise _nothing_found(located, inventory, rule)
 
-    subjects = sorted(source.subject for source in sources)
-    if table:
-        assigned, remarks = _groups_from_table(subjects, table, group_column)
-    elif group_column and (groups is not None or not inventory.bids):
-        raise InputError(f"There is no table to take column {group_column!r} from. Give one.")
-    elif groups is not None and not isinstance(groups, str | os.PathLike):
-        assigned, remarks = assign_groups(subjects, groups.items(), "The groups mapping")
-    else:
-        assigned, remarks = _groups_from_bids(inventory, group_column)
-    sources = [replace(s, group=assigned.get(s.subject, s.group), montage=cap) for s in sources]
-    return Cohort(sources, inventory.skipped, notes + remarks)
+    fields, remarks = rule.fields(files) if rule else ({}, [])
+    if "person" in fields:  # Then a person's files may well share a name.
+        notes = []
+    participants = defaultdict(list)
+    for root, subject in sorted(inventory.bids):
+        participants[root / "participants.tsv"].append(_clean_id(subject))
+    given_groups = _absolute(groups) if isinstance(groups, str | os.PathLike) else groups
+    table, more = gather(sources, participants, fields, given_groups, group_column)
+    sources = [
+        replace(s, group=table["group"][s.subject], person=table["person"][s.subject], montage=cap)
+        for s in sources
+    ]
+    return Cohort(sources, inventory.skipped, inventory.notes + notes + remarks + more, table)
+
+
+def _several(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def _absolute(path: PathLike) -> Path:
@@ -112,56 +139,54 @@ def _locate(given: PathLike, cache_dir: PathLike | None, mirror: str | None) -> 
     return _absolute(name)
 
 
-def _sources(inventory: Inventory) -> tuple[list[Source], list[str]]:
-    sources = [
-        Source(subject, partial(uci.read_subject, subject, tuple(places)), group_of(subject))
-        for subject, places in inventory.uci.items()
-    ]
-    origins = [places[0].path for places in inventory.uci.values()]
+def _sources(
+    inventory: Inventory, layout: matrices.Layout
+) -> tuple[list[Source], dict[str, Sequence[object]], list[str]]:
+    """Return how to read each subject, its files, and notes on files that share a name."""
+    found: list[tuple[Source, Sequence[object]]] = []
+    for subject, places in inventory.uci.items():
+        reader = partial(uci.read_subject, subject, tuple(places))
+        found.append((Source(subject, reader, uci.group_of(subject)), places))
     for (root, subject), runs in inventory.bids.items():
         bids.require_mne_bids(root)
-        sources.append(Source(subject, partial(bids.read_participant, tuple(runs))))
-        origins.append(runs[0])
+        read = bids.read_participant
+        parts = {name: partial(read, own) for name, own in bids.parts_of(runs).items()}
+        source = Source(subject, partial(read, tuple(runs)), None, None, _clean_id(subject), parts)
+        found.append((source, runs))
     names, notes = lab.name_subjects(inventory.lab)
-    sources += [Source(subject, partial(lab.read_file, path)) for path, subject in names.items()]
-    origins += list(names)
+    found += [(Source(name, partial(lab.read_file, path)), [path]) for path, name in names.items()]
+    # A matrix never changes the ID of a recording in a format of its own.
+    names = lab.name_subjects(inventory.lab + inventory.matrices)[0]
+    notes += lab.name_subjects(inventory.matrices)[1]
+    for path in inventory.matrices:
+        found.append((Source(names[path], partial(matrices.read_file, path, layout)), [path]))
+    found = [(replace(s, subject=_clean_id(s.subject)), files) for s, files in found]
 
     # IDs become folder names, and some file systems ignore case.
-    keys = [source.subject.casefold() for source in sources]
-    for key, count in Counter(keys).items():
+    for key, count in Counter(source.subject.casefold() for source, _ in found).items():
         if count > 1:
-            files = [origin for origin, other in zip(origins, keys, strict=True) if other == key]
+            same = [(s.subject, files[0]) for s, files in found if s.subject.casefold() == key]
             raise InputError(
-                f"{listing(files, separator=' and ')} would all be subject "
-                f"{sources[keys.index(key)].subject!r}. Rename one, or load them separately."
+                f"{listing((file for _, file in same), separator=' and ')} would all be subject "
+                f"{same[0][0]!r}. Rename one, or load them separately."
             )
-    return sources, notes
+    return [source for source, _ in found], {s.subject: files for s, files in found}, notes
 
 
-def _groups_from_table(
-    subjects: list[str], table: Path, column: str | None
-) -> tuple[dict[str, str | None], list[str]]:
-    rows, notes = read_groups(table, column)
-    assigned, remarks = assign_groups(subjects, rows, str(table))
-    return assigned, notes + remarks
+def _clean_id(name: str) -> str:
+    return "".join(c if c >= " " and c != "\x7f" else f"%{ord(c):02X}" for c in printable(name))
 
 
-def _groups_from_bids(
-    inventory: Inventory, column: str | None
-) -> tuple[dict[str, str | None], list[str]]:
-    assigned: dict[str, str | None] = {}
-    notes = []
-    for root in sorted({root for root, _ in inventory.bids}):
-        table = root / "participants.tsv"
-        if column is None and not table.exists():
-            continue
-        subjects = sorted(subject for home, subject in inventory.bids if home == root)
-        try:
-            found, remarks = _groups_from_table(subjects, table, column)
-        except MissingColumnError:
-            if column is None:  # A dataset need not have groups.
-                continue
-            raise
-        assigned |= found
-        notes += remarks
-    return assigned, notes
+def _nothing_found(located: list[Path], inventory: Inventory, rule: Pattern | None) -> InputError:
+    where = listing(located, 3)
+    if rule and inventory.unmatched:
+        return InputError(
+            f"No recording in {where} matches the pattern {rule.text!r}. It must describe the "
+            f"end of paths such as {listing(inventory.unmatched, 3)}."
+        )
+    causes = listing((f"{file}: {why}" for file, why in inventory.skipped), 3, "; ")
+    return InputError(
+        f"No EEG recording was found in {where}{f' ({causes})' if causes else ''}. Give UCI or "
+        "Kaggle trials, a BIDS dataset, files that MNE reads, such as .edf, .vhdr, .set or .fif, "
+        "or matrices as .mat, .npy, .npz, .eea or CSV."
+    )

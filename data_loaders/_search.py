@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ._errors import InputError, UnreadableError
-from .formats import Location, bids, lab, uci, walk
+from ._notes import Note
+from .formats import Location, OwnOutput, bids, lab, matrices, uci, walk
+from .tables import Pattern
 
 
 @dataclass
@@ -16,67 +18,94 @@ class Inventory:
     uci: dict[str, list[Location]] = field(default_factory=lambda: defaultdict(list))
     bids: dict[tuple[Path, str], list[Path]] = field(default_factory=lambda: defaultdict(list))
     lab: list[Path] = field(default_factory=list)
+    matrices: list[Path] = field(default_factory=list)
+    unmatched: list[Path | Location] = field(default_factory=list)  # also among the skipped
     skipped: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def search(paths: Iterable[Path], ignore: Iterable[Path] = ()) -> Inventory:
+def search(
+    paths: Iterable[Path], layout: matrices.Layout, pattern: Pattern | None, ignore: Iterable[Path]
+) -> Inventory:
     """Sort the files at or under absolute paths, reading as little of each as possible."""
-    inventory = Inventory()
-    paths = sorted(paths)
-    named = {lab.main_file(path) for path in paths if not _is_folder(path)}
-    files = set(named)
-    visited: set[Path] = set()
-    for folder in filter(_is_folder, paths):
-        files.update(map(lab.main_file, _files_under(folder, visited, inventory)))
-    seen = {path.resolve() for path in ignore}
-    for path in sorted(files):
-        # In BIDS, identical recordings may be links to one stored file and still count twice.
-        if root := bids.root_of(path):
-            if participant := bids.participant_of(path):
-                inventory.bids[root, participant].append(path)
-            elif path in named and lab.lab_suffix(path.name):
-                inventory.lab.append(path)
-            elif path.parent.name == "eeg" and lab.lab_suffix(path.name):
-                inventory.skipped.append((str(path), "not named as a BIDS EEG recording"))
-        elif path.resolve() not in seen:
-            seen.add(path.resolve())
-            _sort_file(path, path in named, inventory)
-    return inventory
+    return _Search(layout, pattern, ignore).run(sorted(paths))
 
 
-def _is_folder(path: Path) -> bool:
-    # Some recordings, such as EGI's .mff, are folders.
-    return path.is_dir() and path.suffix.lower() not in (".mff", ".mefd", ".ds")
+class _Search:
+    def __init__(
+        self, layout: matrices.Layout, pattern: Pattern | None, ignore: Iterable[Path]
+    ) -> None:
+        self._layout, self._pattern = layout, pattern
+        self._ignored = {path.resolve() for path in ignore if _exists(path)}
+        self._visited: set[Path] = set()
+        self._output = OwnOutput()
+        self._unsure: list[Path] = []  # matrices that nothing shows to be EEG
+        self._found = Inventory()
 
+    def run(self, paths: list[Path]) -> Inventory:
+        found = self._found
+        named = {lab.main_file(path) for path in paths if not _is_folder(path)}
+        files = set(named)
+        for folder in filter(_is_folder, paths):
+            files.update(map(lab.main_file, self._files_under(folder)))
+        seen = set(self._ignored)
+        for path in sorted(files):
+            # In BIDS, identical recordings may be links to one stored file and still count twice.
+            if root := bids.root_of(path):
+                self._sort_bids_file(path, root, path in named)
+            elif path.resolve() not in seen:
+                seen.add(path.resolve())
+                self._sort_file(path, path in named)
+        self._settle_matrices(named)
+        if self._layout and not found.matrices:
+            text = (
+                "No bare matrix was found, so --sfreq, --ch-names, --unit, --variable and --axes "
+                "are not used: other formats say these things themselves."
+            )
+            found.notes.append(Note(text, "reading"))
+        return found
 
-def _files_under(folder: Path, visited: set[Path], inventory: Inventory) -> Iterator[Path]:
-    if folder.resolve() in visited:  # Links can form loops.
-        return
-    visited.add(folder.resolve())
-    try:
-        children = sorted(folder.glob("sub-*/") if bids.is_root(folder) else folder.iterdir())
-    except OSError as error:
-        inventory.skipped.append((str(folder), f"the folder cannot be read: {error.strerror}"))
-        return
-    for child in children:
-        if uci.is_clutter(child.name):
-            continue
-        if _is_folder(child):
-            yield from _files_under(child, visited, inventory)
+    def _files_under(self, folder: Path) -> Iterator[Path]:
+        if folder.resolve() in self._visited:  # Links can form loops.
+            return
+        self._visited.add(folder.resolve())
+        try:
+            children = sorted(folder.glob("sub-*/") if bids.is_root(folder) else folder.iterdir())
+        except OSError as error:
+            self._skip(folder, f"the folder cannot be read: {error.strerror}")
+            return
+        for child in children:
+            if uci.is_clutter(child.name):
+                continue
+            if not _is_folder(child):
+                yield child
+            elif child.resolve() not in self._ignored:
+                yield from self._files_under(child)
+            elif any(lab.lab_suffix(path.name) for path in child.rglob("*")):
+                self._skip(child, "it holds recordings, but is the output folder or is ignored")
+
+    def _sort_bids_file(self, path: Path, root: Path, named: bool) -> None:
+        if participant := bids.participant_of(path):
+            if self._matches(path):
+                self._found.bids[root, participant].append(path)
+        elif named:
+            self._sort_file(path, named)
+        elif path.parent.name == "eeg" and lab.lab_suffix(path.name):
+            self._skip(path, "not named as a BIDS EEG recording")
+
+    def _sort_file(self, path: Path, named: bool) -> None:
+        if path.name.startswith("._"):
+            self._skip(path, "macOS metadata, not EEG data")
+        elif lab.lab_suffix(path.name):
+            self._add_lab_file(path)
+        elif not path.is_file():
+            self._skip(path, "a broken link, or not a regular file")
+        elif not named and (subject := uci.subject_of_archive(path.name)):
+            self._add_trials([(subject, Location(path))])
         else:
-            yield child
+            self._sort_by_content(path, named)
 
-
-def _sort_file(path: Path, named: bool, inventory: Inventory) -> None:
-    if path.name.startswith("._"):
-        inventory.skipped.append((str(path), "macOS metadata, not EEG data"))
-    elif lab.lab_suffix(path.name):
-        inventory.lab.append(path)
-    elif not path.is_file():
-        inventory.skipped.append((str(path), "a broken link, or not a regular file"))
-    elif not named and (subject := uci.subject_of_archive(path.name)):
-        inventory.uci[subject].append(Location(path))
-    else:
+    def _sort_by_content(self, path: Path, named: bool) -> None:
         try:
             trials, skipped = _look_inside(path)
         except InputError as error:
@@ -84,12 +113,76 @@ def _sort_file(path: Path, named: bool, inventory: Inventory) -> None:
             if named:
                 raise
             trials, skipped = [], [(str(path), str(error).removeprefix(str(path)).strip(": ."))]
-        if not trials and named and lab.lab_suffix(path.name, named=True):
-            inventory.lab.append(path)
+        if not trials and matrices.is_matrix(path.name):
+            try:
+                self._add_matrix(path, named)
+                return
+            except UnreadableError as error:
+                skipped = [(str(path), str(error))] if error.args else skipped
+        elif not trials and named and lab.lab_suffix(path.name, named=True):
+            self._add_lab_file(path)
             return
+        self._add_trials(trials)
+        if skipped and (named or path not in self._output):
+            for file, reason in skipped:
+                self._skip(file, reason)
+
+    def _add_lab_file(self, path: Path) -> None:
+        if lab.holds_no_signals(path):
+            self._skip(path, "it holds annotations and no signals")
+        elif self._matches(path):
+            self._found.lab.append(path)
+
+    def _add_trials(self, trials: list[tuple[str, Location]]) -> None:
         for subject, where in trials:
-            inventory.uci[subject].append(where)
-        inventory.skipped += skipped
+            if self._matches(where):
+                self._found.uci[subject].append(where)
+
+    def _add_matrix(self, path: Path, named: bool) -> None:
+        sure = matrices.screen(path, self._layout)
+        if not sure and path in self._output:
+            raise UnreadableError("a result of an analysis, not a recording")
+        if self._matches(path):
+            (self._found.matrices if sure or named else self._unsure).append(path)
+
+    def _settle_matrices(self, named: set[Path]) -> None:
+        """Keep a study's side files, such as behaviour or exports, from passing for subjects."""
+        found = self._found
+        others = found.uci or found.bids or found.lab or found.matrices
+        if others and not self._layout:
+            for path in self._unsure:
+                self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")
+        else:
+            found.matrices += self._unsure
+        originals = {path.with_suffix(""): path for path in found.lab}
+        for path in set(found.matrices) - named:
+            if original := originals.get(path.with_suffix("")):
+                self._skip(path, f"taken for a copy of {original.name}; name the file to read it")
+                found.matrices.remove(path)
+        found.matrices.sort()
+
+    def _matches(self, path: Path | Location) -> bool:
+        if self._pattern is None or self._pattern.matches(path):
+            return True
+        if path not in self._found.unmatched[-1:]:  # A table may hold several subjects.
+            self._found.unmatched.append(path)
+            self._skip(path, f"it does not match the pattern {self._pattern.text!r}")
+        return False
+
+    def _skip(self, file: object, reason: str) -> None:
+        self._found.skipped.append((str(file), Note(reason, "reading")))
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # A list of channel names can be too long for a path.
+        return False
+
+
+def _is_folder(path: Path) -> bool:
+    # Some recordings, such as EGI's .mff, are folders.
+    return path.is_dir() and path.suffix.lower() not in (".mff", ".mefd", ".ds")
 
 
 def _look_inside(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str, str]]]:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 from collections.abc import Callable
 from itertools import islice
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from ._errors import UnreadableError
 
 LEGACY_ENCODING = "cp1252"
+DELIMITERS = ",;\t|"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,7 +28,8 @@ _LINES_ABOVE_HEADER = 50
 class Header(NamedTuple):
     """A table's header row."""
 
-    columns: list[str]
+    names: list[str]
+    columns: list[str]  # the names, folded
     delimiter: str
     line: int
     end: int
@@ -67,7 +70,7 @@ def fold(name: str) -> str:
 
 
 def find_header(
-    text: str, accepts: Callable[[list[str]], bool], delimiters: str = ",;\t|"
+    text: str, accepts: Callable[[list[str]], bool], delimiters: str = DELIMITERS
 ) -> Header | None:
     """Find the first row, under any title rows, whose folded names pass ``accepts``."""
     for number, line in enumerate(islice(re.finditer(r"(.*)\n?", text), _LINES_ABOVE_HEADER), 1):
@@ -78,8 +81,24 @@ def find_header(
                 continue
             columns = [fold(cell) for cell in cells]
             if accepts(columns):
-                return Header(columns, delimiter, number, line.end())
+                return Header(
+                    [cell.strip() for cell in cells], columns, delimiter, number, line.end()
+                )
     return None
+
+
+def split_rows(text: str, header: Header) -> dict[int, list[str]]:
+    """Return the cells of each row below the header that has any, by line number."""
+    reader = csv.reader(
+        io.StringIO(text[header.end :]), delimiter=header.delimiter, skipinitialspace=True
+    )
+    try:
+        rows = [(header.line + reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise UnreadableError(f"line {header.line + reader.line_num}: {error}") from error
+    if text.count('"', header.end) % 2 and any("\n" in cell for cell in rows[-1][1]):
+        raise UnreadableError("a quotation mark is never closed. Close or remove it")
+    return {line: cells for line, cells in rows if any(cells)}
 
 
 def to_numbers(cells: pd.Series, what: str) -> NDArray[np.float64]:

@@ -66,7 +66,7 @@ def regions(labels: Sequence[str], positions: ArrayLike) -> list[str]:
         names = [name for name in standard_names(list(template)) if name]
         known = np.array([template[name] for name in names])
         known_regions = regions(names, known)
-        nearest = (_directions(points)[unnamed] @ _directions(known).T).argmax(axis=1)
+        nearest = (directions(points)[unnamed] @ directions(known).T).argmax(axis=1)
         for node, match in zip(unnamed, nearest, strict=True):
             found[node] = known_regions[match]
     return found
@@ -174,7 +174,7 @@ def _side(column: str) -> int:
     return -1 if int(column.removesuffix("h")) % 2 else 1
 
 
-def _directions(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def directions(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return unit vectors from the centre of the head."""
     # Idealized caps are centred on the origin or above it, so the centre is fitted if it can be.
     placed = points[np.isfinite(points).all(axis=1)]

@@ -6,8 +6,10 @@ from ._names import ROWS_BY_REGION as ROWS_BY_REGION
 from ._names import UCI_CHANNELS as UCI_CHANNELS
 from ._names import UCI_OTHER_CHANNELS as UCI_OTHER_CHANNELS
 from ._names import clean_labels as clean_labels
+from ._names import is_electrode as is_electrode
 from ._names import split_electrode as split_electrode
 from ._names import standard_names as standard_names
+from ._names import type_from_name as type_from_name
 from ._roles import correct_types as correct_types
 from ._roles import excluded_channels as excluded_channels
 from ._roles import place as place

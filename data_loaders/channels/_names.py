@@ -72,6 +72,11 @@ def undecorate(name: str) -> str:
     return bare.replace("EEG ", "EEG") or name
 
 
+def is_electrode(name: str) -> bool:
+    """Tell whether a name, however decorated, is that of a 10-05 electrode or a pair of them."""
+    return all(map(split_electrode, undecorate(name).split("-")))
+
+
 def is_bipolar(label: str) -> bool:
     """Tell whether a label names the difference of two electrodes."""
     parts = label.split("-")

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from .. import _limits
-from .._errors import InputError, UnreadableError
+from .._errors import InputError, UnreadableError, printable
 
 ARCHIVE_SUFFIX = re.compile(r"\.(tar(\.(gz|bz2|xz))?|tgz|zip)$", re.IGNORECASE)
 
@@ -41,7 +41,7 @@ class Location(NamedTuple):
         return self.members[-1].rsplit("/", 1)[-1] if self.members else self.path.name
 
     def __str__(self) -> str:
-        return "/".join([str(self.path), *self.members])
+        return printable("/".join([str(self.path), *self.members]))
 
 
 def walk(start: Path, wanted: Callable[[Location], bool]) -> Iterator[tuple[Location, IO[bytes]]]:
@@ -76,6 +76,18 @@ def read_all(stream: IO[bytes], limit: int) -> bytes:
         if len(data) <= size:
             return data
     raise UnreadableError(f"larger than the limit of {limit / 2**20:g} MiB for such a file")
+
+
+def read_table_bytes(path: Path) -> bytes:
+    """Return a small text file that the user named, or raise UnreadableError."""
+    try:
+        with path.open("rb") as stream:
+            data = read_all(stream, _limits.MAX_TABLE_BYTES)
+    except OSError as error:
+        raise UnreadableError(error.strerror) from error
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise UnreadableError("it is a spreadsheet or an archive. Save it as CSV")
+    return data
 
 
 @dataclass

@@ -12,12 +12,12 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 
 from data_loaders import InputError, load
-from data_loaders._groups import read_groups
 from data_loaders._text import decode
 from data_loaders.channels import _names
 from data_loaders.formats.uci._csv import parse_csv
 from data_loaders.formats.uci._fast import read_published
 from data_loaders.formats.uci._layouts import _read_any_layout, parse_text
+from data_loaders.tables._read import read_table
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 encodings = st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])
@@ -110,10 +110,14 @@ def test_groups_round_trip_and_damage(scratch, rows, delimiter, encoding, rng):
     table = io.StringIO()
     csv.writer(table, delimiter=delimiter).writerows([("subject", "group"), *rows])
     scratch.write_bytes(table.getvalue().encode(encoding))
-    assert read_groups(scratch, None) == (rows, [])
+    found = read_table(scratch, None)
+    assert (list(zip(found.columns["subject"], found.groups, strict=True)), found.notes) == (
+        rows,
+        [],
+    )
     scratch.write_bytes(damage(scratch.read_bytes(), rng))
     with suppress(InputError):
-        assert len(read_groups(scratch, None)[0]) <= len(rows) + 2
+        assert len(read_table(scratch, None).groups or ()) <= len(rows) + 2
 
 
 name_parts = [("", "EEG "), ("T3", "T7", "t7", "FP1", "A1", "A3"), ("", "-REF", "-A2", "-Cz", ".")]

@@ -18,7 +18,7 @@ _N_DIPOLES, _N_PLACES = 2000, 1000
 
 def on_sphere(positions: Array) -> Array:
     """Return where electrodes at these positions in the head frame sit on the unit sphere."""
-    return electrodes._directions(positions)
+    return electrodes.directions(positions)
 
 
 def lead_field(sensors: Array, dipoles: Array, moments: Array) -> Array:

@@ -1,0 +1,6 @@
+"""Bare matrices of samples, whose rate, names and unit the user may have to give."""
+
+from ._layout import Layout
+from ._read import is_matrix, read_file, screen
+
+__all__ = ["Layout", "is_matrix", "read_file", "screen"]

@@ -1,0 +1,80 @@
+"""What a table's cell means: a number, a name, or nothing."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from .._errors import listing
+from .._notes import Note
+
+_MISSING = ("", "n/a", "na", "nan", "#n/a", "<na>", "null")
+# What SPSS, Stata and people put in a column of numbers where there is none.
+_NO_NUMBER = (".", "-", "–", "—", "?", "none")
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+
+
+def tidy(cell: object) -> str:
+    """Return a cell as text with single spaces."""
+    return "" if pd.isna(cell) else unicodedata.normalize("NFC", " ".join(str(cell).split()))
+
+
+def blank_missing(cells: Iterable[str], names: bool = False) -> list[str]:
+    """Empty the cells that say "missing". Among `names` that are no numbers, NA is a name."""
+    cells = [tidy(cell) for cell in cells]
+    present = [cell for cell in cells if cell.casefold() not in _MISSING + _NO_NUMBER]
+    if present and all(map(_NUMBER.fullmatch, present)):
+        missing = set(_MISSING if names else _MISSING + _NO_NUMBER)
+    else:
+        missing = set(_MISSING) - ({"na"} if names else set())
+    return ["" if cell.casefold() in missing else cell for cell in cells]
+
+
+def is_numeric(cells: Iterable[str]) -> bool:
+    """Tell whether there are cells that are not empty, and all of them are numbers."""
+    present = list(filter(None, cells))
+    return bool(present) and all(map(_NUMBER.fullmatch, present))
+
+
+def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
+    """Return a column as floats if it holds only numbers, and else as text."""
+    present = list(filter(None, cells.values()))
+    if is_numeric(present):
+        commas = [cell for cell in present if "," in cell]
+        if commas and all(map(_THOUSANDS.fullmatch, commas)):
+            text = (
+                f"In column {name!r}, the comma of {commas[0]} is read as a decimal mark. If it "
+                "separates thousands, remove it."
+            )
+            notes.append(Note(text, "groups"))
+        plain = {s: cell.replace(",", ".").replace("−", "-") for s, cell in cells.items()}
+        return pd.Series({s: float(cell) if cell else math.nan for s, cell in plain.items()})
+    words = [cell for cell in present if not _NUMBER.fullmatch(cell)]
+    if len(set(present) - set(words)) > max(2, len(set(words))):
+        text = (
+            f"Column {name!r} counts as categories, since not all of it is numbers: "
+            f"{listing(map(repr, dict.fromkeys(words)), 5)}."
+        )
+        notes.append(Note(text, "groups"))
+    return as_text(cells)
+
+
+def as_text(cells: Mapping[str, str]) -> pd.Series:
+    """Return a column of names, with None where there is none."""
+    return pd.Series({subject: cell or None for subject, cell in cells.items()}, dtype=object)
+
+
+def one_spelling(cells: Iterable[str], what: str, origin: str, notes: list[str]) -> list[str]:
+    """Give names that differ only in case their first spelling."""
+    cells = list(cells)
+    spellings: dict[str, list[str]] = {}
+    for cell in dict.fromkeys(cells):
+        spellings.setdefault(cell.casefold(), []).append(cell)
+    for same in spellings.values():
+        if len(same) > 1:
+            text = f"{origin} spells one {what} as {listing(map(repr, same))}; the first is used."
+            notes.append(Note(text, "groups"))
+    return [spellings[cell.casefold()][0] for cell in cells]
