@@ -9,10 +9,12 @@ import lazy_loader
 # The stub also offers names to the package's other parts; only these are public.
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
+    "plot_conduction",
     "plot_consensus",
     "plot_difference",
     "plot_glass_brain",
     "plot_lag_profile",
+    "plot_lagged",
     "plot_measures",
     "plot_pair",
     "plot_scalp",

@@ -4,6 +4,8 @@ from ._brain import view_glass_brain as view_glass_brain
 from ._groups import plot_difference as plot_difference
 from ._groups import plot_measures as plot_measures
 from ._groups import plot_pair as plot_pair
+from ._head import plot_conduction as plot_conduction
+from ._head import plot_lagged as plot_lagged
 from ._scalp import plot_consensus as plot_consensus
 from ._scalp import plot_scalp as plot_scalp
 from ._temporal import plot_lag_profile as plot_lag_profile

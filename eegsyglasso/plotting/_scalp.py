@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -105,14 +105,14 @@ def draw_graph(
     cmap: Colormap,
     norm: Normalize,
     dotted: np.ndarray | None = None,
-) -> None:
-    """Draw a head, its electrodes by region, and the edges of `graph`."""
-    places = layout(nodes.positions)
+) -> Layout:
+    """Draw a head, its electrodes by region, and the edges of `graph`; return its layout."""
+    places = draw_cap(ax, nodes)
     i, j = np.nonzero(np.triu(graph, 1))
     order = np.argsort(np.abs(graph[i, j]), kind="stable")  # the strongest on top
     i, j = i[order], j[order]
     edges = LineCollection(
-        list(_arcs(places.points[i], places.points[j], places)),
+        list(arcs(places, i, j)),
         colors=cmap(norm(graph[i, j])),
         linewidths=0.8 + 3.7 * np.abs(graph[i, j]) / (norm.vmax or 1),
         linestyles=[
@@ -121,17 +121,27 @@ def draw_graph(
         or "-",
         zorder=2,
     )
-    ax.add_collection(edges)
+    ax.add_collection(edges, autolim=False)
+    return places
+
+
+def draw_cap(ax: Axes, nodes: Result | GroupGraph) -> Layout:
+    """Draw a head and its electrodes by region; return where they are."""
+    places = layout(nodes.positions)
     _draw_nodes(ax, places, nodes)
     if places.on_head.any():
         _draw_head(ax)
     bottom = min(-1.05, places.points[:, 1].min() - 1.5 * places.radius)
     ax.set(xlim=(-1.15, 1.15), ylim=(bottom - 0.17, 1.15), aspect="equal")
     ax.set_axis_off()
+    for axis in (ax.xaxis, ax.yaxis):  # or every pass of the layout would still measure its ticks
+        axis.set_visible(False)
+    return places
 
 
-def _arcs(start: Array, stop: Array, places: Layout) -> Array:
+def arcs(places: Layout, i: np.ndarray, j: np.ndarray) -> Array:
     """Bow each edge just enough that it does not seem to end at the electrodes that it passes."""
+    start, stop = places.points[i], places.points[j]
     chord, middle = stop - start, (start + stop) / 2
     length = np.linalg.norm(chord, axis=1, keepdims=True)
     t = np.linspace(0, 1, 40)[:, None]
@@ -160,16 +170,27 @@ def _draw_head(ax: Axes) -> None:
         Circle((0, 0), 1),
     ):
         part.set(facecolor="white", edgecolor="0.25", linewidth=1.3, zorder=1)
-        ax.add_patch(part)
+        ax.add_artist(part)  # add_patch would search its curves for limits that are set anyway
     for x, side in ((-1.05, "L"), (1.05, "R")):
         ax.text(x, 0.27, side, ha="center", va="center", color="0.25")
 
 
 def _draw_nodes(ax: Axes, places: Layout, nodes: Result | GroupGraph) -> None:
     regions = electrodes.regions(nodes.labels, nodes.positions)
-    for (x, y), label, region in zip(places.points, nodes.labels, regions, strict=True):
-        disc = Circle((x, y), places.radius, fc=REGIONS[region][0], ec="0.25", lw=0.7, zorder=3)
-        ax.add_patch(disc)
+    discs = EllipseCollection(
+        2 * places.radius,
+        2 * places.radius,
+        0,
+        units="xy",
+        offsets=places.points,
+        offset_transform=ax.transData,
+        facecolors=[REGIONS[region][0] for region in regions],
+        edgecolors="0.25",
+        linewidths=0.7,
+        zorder=3,
+    )
+    ax.add_collection(discs, autolim=False)
+    for (x, y), label in zip(places.points, nodes.labels, strict=True):
         ax.add_artist(_label(x, y, label, places))
     entries = {name: colour for region, (colour, name) in REGIONS.items() if region in regions}
     ax.legend(
