@@ -1,17 +1,19 @@
 """From prepared trials to every pair's lagged coupling and its p-value."""
 
 import numpy as np
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
 from data_loaders import Note
 
 from ..._settings import Settings
 from ...preprocessing import Prepared
+from .._result import LAGGED_LEVEL
 from ..measures import Array
 from ._null import MIN_BLOCKS, blocks, family_wise
 from ._scores import fourier, scores, without_evoked
 
 _ROUNDING = 1e-12  # all that copies of one signal leave
+_NEIGHBOURS, _MOST = 4, 3
 
 
 def lagged_coupling(
@@ -32,13 +34,34 @@ def lagged_coupling(
     starts = blocks(len(Z), None if onsets is None else onsets[kept], duration)
     table = scores(Z, starts)
     table[np.abs(table) < _ROUNDING] = 0
-    coupling = np.triu(squareform(table.sum(axis=0)))
+    upper = np.triu(squareform(table.sum(axis=0)))
+    coupling = upper - upper.T
     p_values = squareform(family_wise(table, np.diff(starts, append=len(Z)), settings.seed))
     np.fill_diagonal(p_values, 1)
     notes: list[str] = []
     if len(starts) < MIN_BLOCKS:
         notes.append(_too_few(len(kept), len(starts), onsets is not None))
-    return coupling - coupling.T, p_values, notes
+    if odd := out_of_step(coupling * (p_values <= LAGGED_LEVEL), prepared.positions):
+        notes.append(
+            Note(
+                "Some channels lead, or lag, most of their nearest neighbours: "
+                f"{', '.join(prepared.labels[node] for node in odd)}. A channel recorded with "
+                "another delay or filter does that, so check the equipment before you take their "
+                "lagged edges for the brain's.",
+                "view",
+            )
+        )
+    return coupling, p_values, notes
+
+
+def out_of_step(graph: Array, positions: Array) -> list[int]:
+    """Return the nodes that lead, or lag, most of their nearest neighbours in a lagged graph."""
+    placed = np.flatnonzero(np.isfinite(positions).all(axis=1))
+    if len(placed) <= _NEIGHBOURS:
+        return []
+    nearest = np.argsort(squareform(pdist(positions[placed])), axis=1)[:, : 1 + _NEIGHBOURS]
+    signs = np.sign(graph[placed[:, None], placed[nearest]])
+    return list(placed[np.abs(signs.sum(axis=1)) >= _MOST])
 
 
 def _missing(why: str) -> tuple[None, None, list[str]]:
