@@ -1,9 +1,10 @@
 from . import electrodes as electrodes
 from ._cohort import Cohort as Cohort
-from ._epoching import cut_epochs as cut_epochs
 from ._errors import InputError as InputError
 from ._errors import listing as listing
 from ._load import load as load
 from ._notes import Note as Note
 from ._notes import kind_of as kind_of
 from ._recording import Recording as Recording
+from ._recording import signals_of as signals_of
+from .signals import cut_epochs as cut_epochs

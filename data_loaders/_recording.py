@@ -13,17 +13,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._epoching import cut_epochs
 from ._errors import InputError, listing
 from ._limits import check_tensor_size
+from ._notes import Note
 from .channels import Montage, clean_labels, correct_types, excluded_channels, place, positions_of
+from .signals import Signals, to_epochs
 
 
 class Recording:
     """The EEG of one subject, epoched or continuous.
 
     Get one from :func:`load`, :meth:`from_mne` or :meth:`from_array`. The constructor is for
-    the package's readers: it takes over the object that it is given.
+    the package's readers: it takes over the object that it is given. A long continuous
+    recording stays in its file and is read in pieces, so leave the file in place.
 
     Attributes
     ----------
@@ -95,14 +97,18 @@ class Recording:
         self.positions = positions_of(inst.info)
         if not all(projector["active"] for projector in inst.info["projs"]):
             self.notes.append(
-                "The data carry projectors that were never applied, and are used without them. "
-                "If they should count, call apply_proj() in MNE first."
+                Note(
+                    "The data carry projectors that were never applied, and are used without "
+                    "them. If they should count, call apply_proj() in MNE first.",
+                    "reading",
+                )
             )
+        self._signals = Signals(inst, origin, self.stored_sfreq)
         with mne.use_log_level("error"):
-            self._load_samples()
+            self._signals.load()
             if not self.continuous:
                 self._label_trials()
-        self._check_samples()
+            self._digest = self._signals.scan(set(self.ch_names) - set(self.excluded))
 
     @classmethod
     def from_mne(
@@ -139,8 +145,11 @@ class Recording:
                 f"Expected MNE Epochs or Raw, not {type(epochs_or_raw).__name__}. "
                 "Use Recording.from_array for an array and load for a file."
             )
-        inst = epochs_or_raw.copy()
+        inst, notes = epochs_or_raw.copy(), []
         if isinstance(inst, mne.io.BaseRaw):
+            from .formats.lab import mark_breaks  # the readers import this module
+
+            notes = mark_breaks(inst) or []
             file, kind = inst.filenames[0], "Raw"
         else:
             file, kind = inst.filename, "Epochs"
@@ -150,6 +159,7 @@ class Recording:
             origin=str(file or f"the {kind} object"),
             group=group,
             montage=montage,
+            notes=notes,
             person=person,
         )
 
@@ -251,7 +261,8 @@ class Recording:
         """
         if not self.continuous:
             raise InputError(f"{self.origin} is already cut into trials. Use to_epochs().")
-        return self._export(self._inst)
+        with mne.use_log_level("error"):
+            return self._export(self._inst).load_data()
 
     def fingerprint(self) -> str:
         """Hash everything that can affect an analysis; paths, subject and group cannot.
@@ -261,26 +272,25 @@ class Recording:
         str
             A SHA-256 digest in hexadecimal.
         """
-        inst, samples = self._inst, self._samples()
+        inst = self._inst
         if self.continuous:
             spans = inst.annotations
             timing = [spans.onset - inst.first_time, spans.duration, spans.description]
+            timing.append(np.array([repr(sorted(map(str, names))) for names in spans.ch_names]))
         else:
             timing = [inst.times[:1], self.trials["condition"], self.trials["error"]]
         facts = [
-            samples.shape,
+            self._signals.n_times,
             self.ch_names,
             inst.get_channel_types(),
             sorted(inst.info["bads"]),
             # To the micrometre, since the last bits of a transform depend on the machine.
             (self.positions.round(6) + 0.0).tolist(),
             self.sfreq,
+            sorted((name, float(rate)) for name, rate in self.stored_sfreq.items()),
             [column.tolist() for column in timing],
         ]
-        digest = hashlib.sha256(json.dumps(facts).encode())
-        for block in samples:
-            digest.update(block.tobytes())
-        return digest.hexdigest()
+        return hashlib.sha256(json.dumps(facts).encode() + self._digest).hexdigest()
 
     def __repr__(self) -> str:
         extent = (
@@ -295,31 +305,12 @@ class Recording:
 
     @cached_property
     def _epochs(self) -> mne.BaseEpochs:
-        return cut_epochs(self._inst) if self.continuous else self._inst
+        return to_epochs(self._signals) if self.continuous else self._inst
 
     def _export(self, inst: mne.io.BaseRaw | mne.BaseEpochs) -> mne.io.BaseRaw | mne.BaseEpochs:
         inst = inst.copy()
         inst.info["subject_info"] = {**(inst.info["subject_info"] or {}), "his_id": self.subject}
         return inst
-
-    def _samples(self) -> NDArray[np.float64]:
-        """Return (trial, channel, time) samples; continuous data is one trial."""
-        if self.continuous:
-            return self._inst.get_data()[np.newaxis]
-        return self._inst.get_data(copy=False, verbose="error")
-
-    def _load_samples(self) -> None:
-        inst = self._inst
-        shape = (inst.n_times,) if self.continuous else (len(inst.times), len(inst.events))
-        check_tensor_size(self.origin, len(self.ch_names), *shape)
-        try:
-            inst.load_data()
-        except Exception as error:  # MNE's readers fail in many ways on a damaged file.
-            raise InputError(
-                f"{self.origin}: the samples cannot be read ({error}). Is the file cut off?"
-            ) from error
-        if not len(inst):
-            raise InputError(f"{self.origin} holds no trials or no samples.")
 
     def _label_trials(self) -> None:
         epochs = self._inst
@@ -333,25 +324,19 @@ class Recording:
         if "error" in trials and pd.api.types.infer_dtype(trials["error"]) != "boolean":
             trials = trials.rename(columns={"error": "original_error"})
             self.notes.append(
-                "The metadata column 'error' is not true or false, so it flags no trial. "
-                "It is kept as 'original_error'."
+                Note(
+                    "The metadata column 'error' is not true or false, so it flags no trial. "
+                    "It is kept as 'original_error'.",
+                    "reading",
+                )
             )
         trials["error"] = trials["error"].isin([True]) if "error" in trials else False
         epochs.metadata = trials
 
-    def _check_samples(self) -> None:
-        samples = self._samples()
-        if np.iscomplexobj(samples):
-            raise InputError(f"{self.origin} holds complex numbers. Give the real signal.")
-        for index, name in enumerate(self.ch_names):
-            if name in self.excluded or np.isfinite(samples[:, index]).all():
-                continue
-            trial, time = np.argwhere(~np.isfinite(samples[:, index]))[0]
-            where = "" if self.continuous else f" of trial {trial} (counting from 0)"
-            raise InputError(
-                f"{self.origin}: channel {name} has NaN or infinite samples, the first at "
-                f"{self._inst.times[time]:g} s{where}. Remove them, or mark the channel as bad."
-            )
+
+def signals_of(recording: Recording) -> Signals:
+    """Give the package's preparation a recording's samples, without a copy."""
+    return recording._signals
 
 
 def skipped_table(rows: Iterable[tuple[str, str]]) -> pd.DataFrame:

@@ -1,26 +1,26 @@
-"""Prepare a recording, or white noise in its place."""
+"""Prepare a recording, or only find out what would become of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from data_loaders import InputError, Recording
+from data_loaders import InputError, Note, Recording, signals_of
 
 from .._settings import Settings, combine
-from ._filter import band_pass
+from ._artefacts import thinned
+from ._interpolate import with_rebuilt
+from ._notes import near_copies
 from ._recipe import Recipe
-from ._select import Selection, cut, select
-from ._transform import transform
+from ._select import Selection, select
 
 Data: TypeAlias = Recording | mne.BaseEpochs | mne.io.BaseRaw
 
 _FEW_TRIALS = 10
-_BRIDGED = 0.999
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +43,12 @@ class Prepared:
         Why each of the others was left out, by name and by row.
     notes : list of str
         What else a reader of the result should know.
+    interpolated : dict
+        Why each node that was rebuilt from the others was, by label.
+    onsets : ndarray, shape (n_trials,), or None
+        Seconds from the start of continuous data at which each trial starts; None for epochs.
+    recipe : Recipe
+        All that decided how the samples were transformed, as a hashable value.
     """
 
     tensor: NDArray[np.float64]
@@ -68,12 +74,12 @@ class Prepared:
 class Survey:
     """What `prepare` would make of a recording."""
 
-    labels: tuple[str, ...]
-    unusable: dict[str, str]
+    labels: tuple[str, ...]  # the nodes
+    unusable: dict[str, str]  # by label, why a scalp channel is left out for its signal or mark
     n_trials: int
     recorded_sfreq: float
-    span: tuple[float, float]
-    sfreq: float
+    span: tuple[float, float]  # a trial's first and last time in s as recorded or cut, uncropped
+    sfreq: float  # of the tensor
     n_times: int
     continuous: bool
 
@@ -81,12 +87,12 @@ class Survey:
 def prepare(
     data: Data, settings: Settings | None = None, *, progress: bool = False, **options: Any
 ) -> Prepared:
-    """Select, filter, reference, resample and crop a recording, leaving it unchanged.
+    """Cut, select, filter, clean, reference and resample a recording, leaving it unchanged.
 
     Parameters
     ----------
     data : data_loaders.Recording, mne.Epochs or mne.io.Raw
-        One subject's EEG. Continuous data is filtered before it is cut.
+        One subject's EEG. Continuous data is filtered across the borders of its epochs.
     settings : Settings, optional
         By default scalp channels, all correct trials, and the alpha band.
     progress : bool
@@ -105,111 +111,62 @@ def prepare(
     """
     recording, settings = as_recording(data), combine(settings, options)
     with about(recording):
-        selection = select(recording, settings)
-        inst, labels = _to_mne(recording), [recording.labels[i] for i in selection.channels]
-        cautions = _near_copies(inst.get_data(selection.channels), labels)
-        epochs = cut(inst, settings) if recording.continuous else inst
-        if settings.crop:
-            epochs.crop(*settings.crop)
-        recorded = epochs.times
-        tensor, times, notes = transform(inst, selection, settings)
-    positions = recording.positions[selection.channels].round(6)
-    recipe = Recipe(
-        labels=tuple(labels),
-        places=tuple(tuple(p.tolist()) if np.isfinite(p).all() else None for p in positions),
-        scalp=tuple(recording.ch_names[i] not in recording.excluded for i in selection.channels),
-        laplacian="csd" in inst,
-        continuous=recording.continuous,
-        sfreq=recording.sfreq,
-        tmin=float(recorded[0]),
-        n_samples=len(recorded),
-        band=settings.band,
-        taper=settings.taper,
-        reference=settings.reference,
-        window=tuple(settings.window) if settings.window else None,
-        resample=settings.resample,
-    )
-    onsets = None
-    if recording.continuous:
-        onsets = (epochs.events[selection.trials, 0] - inst.first_samp) / recipe.sfreq + recipe.tmin
-    if len(selection.trials) < _FEW_TRIALS:
-        notes.append(f"Only {tensor.shape[2]} trials were used, so the graphs are unreliable.")
+        selection = select(recording, settings, progress=progress)
+        recipe = _recipe(recording, selection, settings)
+    channels, trials, kept = selection.channels, selection.trials, selection.kept
+    measured = [channels.labels[channel] for channel in channels.measured]
+    samples, notes = with_rebuilt(selection.data, channels, settings.seed)
+    notes += near_copies(thinned(selection.data, trials.timing), measured)
+    if len(kept) < _FEW_TRIALS:
+        text = f"Only {len(kept)} trials were used, so the graphs are unreliable."
+        notes.append(Note(text, "quality"))
+    n_recorded = len(recording.ch_names)
     return Prepared(
-        tensor=tensor,
-        ch_names=[recording.ch_names[i] for i in selection.channels],
-        labels=labels,
-        positions=recording.positions[selection.channels],
-        times=times,
-        trials={i: selection.conditions[i] for i in selection.trials},
-        dropped_channels=selection.dropped_channels,
-        dropped_trials=selection.dropped_trials,
-        notes=[*recording.notes, *selection.notes, *notes, *cautions],
-        onsets=onsets,
+        tensor=recipe.to_tensor(samples),
+        ch_names=[channels.names[channel] for channel in channels.nodes],
+        labels=list(recipe.labels),
+        positions=channels.positions[channels.nodes],
+        times=trials.timing.target.times,
+        trials={trial: trials.conditions[trial] for trial in kept.tolist()},
+        dropped_channels={
+            channels.names[i]: why for i, why in sorted(channels.dropped.items()) if i < n_recorded
+        },
+        dropped_trials=dict(selection.dropped),
+        notes=[*recording.notes, *selection.notes, *notes],
+        interpolated={channels.labels[i]: why for i, why in sorted(channels.rebuilt.items())},
+        onsets=trials.cut.starts[kept] / recording.sfreq if trials.cut else None,
         recipe=recipe,
     )
 
 
-def prepare_noise(recording: Recording, settings: Settings) -> NDArray[np.float64]:
-    """Return the tensor that `prepare` would give if the samples used were white noise."""
-    rng = np.random.default_rng(settings.seed)
-    with about(recording):
-        selection, inst = select(recording, settings), _to_mne(recording)
-        inst.apply_function(
-            lambda data: rng.standard_normal(data.shape), selection.channels, channel_wise=False
-        )
-        return transform(inst, selection, settings)[0]
-
-
-def surrogate(
-    recipe: Recipe, draw: Callable[[int, int, float], NDArray[np.float64]], n_trials: int
-) -> NDArray[np.float64]:
-    """Return the (node, time, trial) tensor of ``draw(n_trials, n_samples, sfreq)``."""
-    margin = round(recipe.sfreq) * recipe.continuous
-    data = draw(n_trials, recipe.n_samples + 2 * margin, recipe.sfreq)
-    if recipe.band:
-        data = band_pass(data, recipe.sfreq, recipe.band, recipe.taper)
-    kinds = ["eeg" if scalp else "misc" for scalp in recipe.scalp]
-    info = mne.create_info(list(recipe.labels), recipe.sfreq, kinds)
-    places = {k: v for k, v in zip(recipe.labels, recipe.places, strict=True) if v}
-    if recipe.reference == "laplacian":
-        info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
-    data = data[..., margin : margin + recipe.n_samples]
-    fields = ("band", "taper", "reference", "window", "resample")
-    settings = Settings(**{name: getattr(recipe, name) for name in fields})
-    everything = Selection(list(range(len(kinds))), [], [], {}, {}, [])
-    with mne.use_log_level("error"):
-        epochs = mne.EpochsArray(data, info, tmin=recipe.tmin)
-        return transform(epochs, everything, settings, filtered=True)[0]
-
-
 def survey(recording: Recording, settings: Settings) -> Survey:
-    """Return what `prepare` would do, and raise what it would raise."""
-    prepared = prepare(recording, settings)
-    whole = prepare(recording, replace(settings, crop=None)) if settings.crop else prepared
-    assert whole.recipe is not None
-    first, labels = whole.recipe.tmin, dict(zip(recording.ch_names, recording.labels, strict=True))
+    """Return what `prepare` would do, and raise what it would; only cleaning needs the filter."""
+    with about(recording):
+        selection = select(recording, settings, filtered=False)
+        recipe = _recipe(recording, selection, settings)
+    channels, whole = selection.channels, selection.trials.whole
     return Survey(
-        labels=tuple(prepared.labels),
+        labels=recipe.labels,
         unusable={
-            labels[name]: reason
-            for name, reason in prepared.dropped_channels.items()
-            if name in recording._inst.info["bads"]
-            or (name not in recording.excluded and not settings.picks)
+            channels.labels[channel]: reason
+            for channel, reason in sorted(channels.dropped.items())
+            if channels.scalp[channel] and reason.kind == "artefact"
         },
-        n_trials=len(prepared.trials),
+        n_trials=len(selection.kept),
         recorded_sfreq=recording.sfreq,
-        span=(first, first + (whole.recipe.n_samples - 1) / recording.sfreq),
-        sfreq=round(prepared.sfreq, 9),
-        n_times=len(prepared.times),
+        span=(whole.first, whole.last),
+        sfreq=recipe.timing.target.rate,
+        n_times=recipe.timing.target.size,
         continuous=recording.continuous,
     )
 
 
 def names(recording: Recording) -> set[str]:
-    """Return the conditions of epochs, or the events of continuous data."""
+    """Return the events of continuous data, or the conditions of epochs with their ``/`` parts."""
     if recording.continuous:
-        return set(map(str, recording.to_raw().annotations.description))
-    return set(recording.trials["condition"])
+        return signals_of(recording).event_names
+    conditions = set(recording.trials["condition"])
+    return conditions.union(*(name.split("/") for name in conditions - {"n/a"}))
 
 
 def as_recording(data: Data) -> Recording:
@@ -219,29 +176,24 @@ def as_recording(data: Data) -> Recording:
 
 @contextmanager
 def about(recording: Recording) -> Iterator[None]:
-    """Name the recording in errors, and keep MNE's running commentary off the terminal."""
+    """Name the recording in errors."""
     try:
-        with mne.use_log_level("error"):
-            yield
+        yield
     except InputError as error:
         raise InputError(f"{recording.origin} ({recording.subject}): {error}") from error
 
 
-def _to_mne(recording: Recording) -> mne.BaseEpochs | mne.io.BaseRaw:
-    return recording.to_raw() if recording.continuous else recording.to_epochs()
-
-
-def _near_copies(data: NDArray[np.float64], labels: list[str]) -> list[str]:
-    """Warn of channels that nearly repeat each other, given (..., channel, time) as recorded."""
-    data -= data.mean(axis=-1, keepdims=True)
-    products = sum(trial @ trial.T for trial in data.reshape(-1, *data.shape[-2:]))
-    size = np.sqrt(np.diagonal(products))
-    pairs = np.argwhere(np.triu(np.abs(products), 1) > _BRIDGED * np.outer(size, size)).tolist()
-    if not pairs:
-        return []
-    examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
-    return [
-        f"Channels are near copies of each other (correlation above {_BRIDGED} in "
-        f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
-        "or a shared signal rather than connectivity."
-    ]
+def _recipe(recording: Recording, selection: Selection, settings: Settings) -> Recipe:
+    channels = selection.channels
+    nodes = channels.nodes
+    # To the nanometre, since the last bits of a transform depend on the machine.
+    positions = channels.positions[nodes].round(9)
+    return Recipe(
+        labels=tuple(channels.labels[node] for node in nodes),
+        places=tuple(tuple(p.tolist()) if np.isfinite(p).all() else None for p in positions),
+        scalp=tuple(channels.scalp[node] for node in nodes),
+        laplacian="csd" in signals_of(recording).types,
+        continuous=recording.continuous,
+        timing=selection.trials.timing,
+        reference=settings.reference,
+    )

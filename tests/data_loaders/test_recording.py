@@ -135,10 +135,11 @@ def with_events(make_raw):
 
 def test_cut_at_annotations_and_triggers(with_events):
     epochs = cut_epochs(with_events, events=["go", "7", "also"], tmin=-0.104, duration=0.333)
-    assert epochs.metadata["condition"].tolist() == ["go", "7", "go"]
+    assert epochs.metadata["condition"].tolist() == ["go/also", "7", "go"]
     expected = [with_events.get_data()[:, start : start + 33] for start in (90, 190, 290)]
     assert_array_equal(epochs.get_data(), expected)
-    assert sum(map(bool, epochs.drop_log)) == 2
+    assert epochs.drop_log == (("NO_DATA",), (), (), ())
+    assert (len(epochs["go"]), len(epochs["also"])) == (2, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,128 @@
+"""Find where continuous data is cut, without reading its signals."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError, listing
+from ._events import Samples, merge
+from ._signals import Signals
+from ._spans import Span, concerning, stretches
+
+CONSECUTIVE = "continuous"  # the condition of epochs that follow one another
+_SHORT = 4  # epochs in a stretch, of which one is then a quarter or more
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The epochs of continuous data, in samples from its start."""
+
+    anchors: Samples  # time zero of every epoch, kept or lost
+    names: list[tuple[str, ...]]  # the events at each anchor
+    offset: int  # from an anchor to its epoch's first sample
+    length: int
+    lost: dict[int, Span | None]  # what each lost epoch touches; None for an end of the data
+    kept: NDArray[np.intp]
+    limits: Samples  # (kept, 2): the unbroken stretch in which each kept epoch lies
+
+    @property
+    def starts(self) -> Samples:
+        """The first sample of each kept epoch."""
+        return self.anchors[self.kept] + self.offset
+
+    def losses(self) -> str:
+        """Count the lost epochs by cause."""
+        causes: Counter[str] = Counter()
+        for span in self.lost.values():
+            if span is None:
+                causes["past an end of the data"] += 1
+            elif span.start == span.stop:
+                causes["across a break"] += 1
+            else:
+                causes[f"on a span annotated as bad ({span.description})"] += 1
+        return "; ".join(f"{count} {cause}" for cause, count in causes.most_common())
+
+
+def find_cut(
+    signals: Signals,
+    events: Sequence[str] | None,
+    tmin: float,
+    duration: float,
+    channels: Iterable[str] | None = None,
+    part: range | None = None,
+) -> Cut:
+    """Place epochs as `cut_epochs` describes.
+
+    Only the bad spans of `channels` count, and only the samples `part` of each epoch. An
+    error's message reads on from the recording's name.
+    """
+    sfreq, n_times = signals.sfreq, signals.n_times
+    offset, step = in_samples(tmin, duration, sfreq)
+    if step > n_times:
+        raise InputError(
+            f"the data lasts {n_times / sfreq:g} s, less than one epoch of {duration:g} s."
+        )
+    part = range(step) if part is None else part
+    offset, length = offset + part.start, len(part)
+    spans = concerning(signals.spans, signals.ch_names if channels is None else channels)
+    if events is None:
+        anchors = _consecutive(spans, n_times, step)
+        names: list[tuple[str, ...]] = [(CONSECUTIVE,)] * len(anchors)
+    else:
+        anchors, names = merge(signals.events, _wanted(signals, events), sfreq)
+
+    starts, whole = anchors + offset, stretches(spans, n_times)
+    # Before the first stretch lies an empty one, which holds no epoch.
+    limits = np.vstack([[0, -math.inf], whole])[np.searchsorted(whole[:, 0], starts, "right")]
+    fits = starts + length <= limits[:, 1]
+    edges = np.array([span[:2] for span in spans]).reshape(-1, 2)
+    lost: dict[int, Span | None] = {}
+    for epoch in np.flatnonzero(~fits).tolist():
+        start, stop = starts[epoch], starts[epoch] + length
+        touched = [spans[i] for i in np.flatnonzero((edges[:, 0] < stop) & (edges[:, 1] > start))]
+        inside = start >= 0 and stop <= n_times
+        lost[epoch] = max(touched, key=lambda span: span.stop - span.start) if inside else None
+    cut = Cut(anchors, names, offset, length, lost, np.flatnonzero(fits), limits[fits].astype(int))
+    if not fits.any():
+        longest = np.diff(whole).max(initial=0) / sfreq
+        raise InputError(
+            f"none of the {len(anchors)} epochs can be cut: {cut.losses()}. The longest unbroken "
+            f"segment lasts {longest:g} s. Choose shorter epochs or other events."
+        )
+    return cut
+
+
+def in_samples(tmin: float, duration: float, sfreq: float) -> tuple[int, int]:
+    """Return the start and length of an epoch in samples."""
+    if not (math.isfinite(tmin) and math.isfinite(duration) and round(duration * sfreq) >= 1):
+        raise InputError(
+            f"epochs of {duration:g} s from {tmin:g} s cannot be cut at {sfreq:g} Hz. "
+            "Give a finite start and a duration of at least one sample."
+        )
+    return round(tmin * sfreq), round(duration * sfreq)
+
+
+def _consecutive(spans: list[Span], n_times: int, step: int) -> Samples:
+    """Follow one grid, as MNE does, but start afresh at a break if it wastes a short stretch."""
+    breaks = sorted({0, n_times} | {span.start for span in spans if span.start == span.stop})
+    anchors: list[int] = []
+    for start, stop in itertools.pairwise(breaks):
+        grid, afresh = range(-(-start // step) * step, stop, step), range(start, stop, step)
+        possible, on_grid = (stop - start) // step, max(0, (stop - grid.start) // step)
+        anchors += afresh if on_grid < possible <= _SHORT else grid
+    return np.array([anchor for anchor in anchors if anchor + step <= n_times], dtype=np.int64)
+
+
+def _wanted(signals: Signals, events: Sequence[str]) -> list[str]:
+    wanted = list(dict.fromkeys(map(str, [events] if isinstance(events, str) else events)))
+    unknown = [event for event in wanted if event not in signals.events]
+    if unknown or not wanted:
+        problem = f"has no event {listing(map(repr, unknown))}" if unknown else "needs an event"
+        present = listing(map(repr, signals.events), 40) or "none"
+        raise InputError(f"the data {problem}. Events present: {present}.")
+    return wanted

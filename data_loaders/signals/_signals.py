@@ -1,0 +1,160 @@
+"""Read a recording's samples without holding a long one in memory."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import mne
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._limits import check_tensor_size
+from ._events import Samples, find_events
+from ._spans import Span, concerning, find_spans, marks_span
+
+Array = NDArray[np.float64]
+
+_PIECE = 2**22  # values read at once; a recording of no more is simply kept
+
+
+class Signals:
+    """The samples of Raw or Epochs, which are never changed here.
+
+    `slow` names the channels that the file stores at a lower rate. MNE upsamples these
+    correctly only when it reads them from end to end.
+    """
+
+    def __init__(
+        self, inst: mne.io.BaseRaw | mne.BaseEpochs, origin: str, slow: Iterable[str] = ()
+    ) -> None:
+        self.inst, self.origin = inst, origin
+        self.continuous = isinstance(inst, mne.io.BaseRaw)
+        self.sfreq = float(inst.info["sfreq"])
+        self.n_times = int(inst.n_times if self.continuous else len(inst.times))
+        self.ch_names: list[str] = list(inst.ch_names)
+        self.types: list[str] = inst.get_channel_types()
+        self.slow = {self.ch_names.index(name) for name in slow if name in self.ch_names}
+        self._upsampled: dict[int, Array] = {}
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        """The bad spans and breaks of continuous data."""
+        return find_spans(self.inst) if self.continuous else []
+
+    @cached_property
+    def events(self) -> dict[str, Samples]:
+        """The samples, counted from the first, of every annotation and trigger code."""
+        triggers = {
+            name: self._from_file([index], 0, self.n_times)[0]
+            for index, name in enumerate(self.ch_names)
+            if self.types[index] == "stim"
+        }
+        return find_events(self.inst, triggers)
+
+    @property
+    def event_names(self) -> set[str]:
+        """The names of the events that are neither bad spans nor breaks."""
+        return {name for name in self.events if not marks_span(name)}
+
+    @cached_property
+    def trials(self) -> Array:
+        """The read-only (trial, channel, time) samples of epochs."""
+        view = self.inst.get_data(copy=False).view()
+        view.flags.writeable = False
+        return view
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
+        """Return (channel, time) samples of continuous data."""
+        slow = np.isin(channels, list(self.slow))
+        if self.inst.preload or not slow.any():
+            return self._from_file(channels, start, stop)
+        data = np.empty((len(channels), stop - start))
+        if not slow.all():
+            data[~slow] = self._from_file(np.compress(~slow, channels).tolist(), start, stop)
+        for row in np.flatnonzero(slow).tolist():
+            if (channel := channels[row]) not in self._upsampled:
+                self._upsampled[channel] = self._from_file([channel], 0, self.n_times)[0]
+            data[row] = self._upsampled[channel][start:stop]
+        return data
+
+    def load(self) -> None:
+        """Refuse what is empty or too large, and keep epochs and short recordings in memory."""
+        shape = (self.n_times,) if self.continuous else (self.n_times, len(self.inst.events))
+        check_tensor_size(self.origin, len(self.ch_names), *shape)
+        if not self.continuous or len(self.ch_names) * self.n_times <= _PIECE:
+            try:
+                self.inst.load_data()
+            except Exception as error:  # MNE's readers fail in many ways on a damaged file.
+                raise self._unreadable(error) from error
+        if not len(self.inst):
+            raise InputError(f"{self.origin} holds no trials or no samples.")
+
+    def scan(self, checked: Iterable[str]) -> bytes:
+        """Read every sample once and return their hash; the `checked` channels must be finite."""
+        digests, finite = [hashlib.sha256() for _ in self.ch_names], set(checked)
+
+        def take(channel: int, samples: Array, start: int) -> None:
+            if np.iscomplexobj(samples):
+                raise InputError(f"{self.origin} holds complex numbers. Give the real signal.")
+            samples = np.ascontiguousarray(samples, dtype=np.float64)
+            digests[channel].update(samples.data)
+            if self.ch_names[channel] in finite and not np.isfinite(samples).all():
+                self._refuse_unmarked(channel, ~np.isfinite(samples), start)
+
+        everything = range(len(self.ch_names))
+        if self.continuous:
+            for channel in self.slow:
+                take(channel, self._from_file([channel], 0, self.n_times)[0], 0)
+            channels = [channel for channel in everything if channel not in self.slow]
+            step = max(1, _PIECE // len(everything))
+            for start in range(0, self.n_times if channels else 0, step):
+                piece = self._from_file(channels, start, min(start + step, self.n_times))
+                for channel, samples in zip(channels, piece, strict=True):
+                    take(channel, samples, start)
+        else:
+            for channel in everything:
+                take(channel, self.trials[:, channel], 0)
+        return b"".join(digest.digest() for digest in digests)
+
+    def __getstate__(self) -> dict[str, object]:
+        # A view would be pickled as a second copy.
+        return {name: value for name, value in vars(self).items() if name != "trials"}
+
+    def _refuse_unmarked(self, channel: int, missing: NDArray[np.bool_], start: int) -> None:
+        name = self.ch_names[channel]
+        for span in concerning(self.spans, [name]):
+            missing[max(span.start - start, 0) : max(span.stop - start, 0)] = False
+        if not missing.any():
+            return
+        *trial, sample = np.argwhere(missing)[0]
+        if self.continuous:
+            where = f"{(start + sample) / self.sfreq:g} s"
+            advice = "Annotate them as bad, as mne.preprocessing.annotate_nan does"
+        else:
+            where = f"{self.inst.times[sample]:g} s of trial {trial[0]} (counting from 0)"
+            advice = "Remove them"
+        raise InputError(
+            f"{self.origin}: channel {name} has NaN or infinite samples, the first at {where}. "
+            f"{advice}, or mark the channel as bad."
+        )
+
+    def _from_file(self, channels: Sequence[int], start: int, stop: int) -> Array:
+        try:
+            return self.inst.get_data(np.array(channels), int(start), int(stop))
+        except Exception as error:  # MNE's readers fail in many ways on a damaged file.
+            raise self._unreadable(error) from error
+
+    def _unreadable(self, error: Exception) -> Exception:
+        if isinstance(error, MemoryError):
+            return MemoryError(f"{self.origin}: its samples do not fit in memory.")
+        detail = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+        if isinstance(error, ImportError):
+            advice = "Install the package that its reader needs."
+        elif isinstance(error, FileNotFoundError):
+            advice = "Keep a recording's files in one folder, also while it is in use."
+        elif isinstance(error, PermissionError):
+            advice = "Allow reading the file."
+        else:
+            advice = "Check that it opens in the program that wrote it, and export it again."
+        return InputError(f"{self.origin}: the samples cannot be read ({detail}). {advice}")

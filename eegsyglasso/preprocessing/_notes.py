@@ -1,0 +1,93 @@
+"""What a reader is told of the preparation."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from data_loaders import Note, listing
+
+from .._settings import Settings
+from ._filter import Array
+
+_BRIDGED = 0.999
+_REFERENCES = {
+    "recorded": "The reference was left as recorded.",
+    "average": "The scalp channels were re-referenced to their average.",
+    "laplacian": "The scalp channels were transformed by a spherical-spline surface Laplacian.",
+}
+
+
+def describe_preparation(settings: Settings) -> list[str]:
+    """Return the methods sentences on selection, filter, cleaning and reference.
+
+    What depends on the recording (cutting, resampling, how much was cleaned or interpolated)
+    is in its notes of the kind "method".
+    """
+    s = settings
+    conditions = f"the conditions {', '.join(s.conditions)}" if s.conditions else "all conditions"
+    sentences = [
+        f"Trials of {conditions} were used, and those labelled as errors were "
+        f"{'kept' if s.include_errors else 'left out'}.",
+        "A channel that was flat in most trials was dropped, and otherwise the trials in which "
+        "it was flat.",
+    ]
+    if s.max_amplitude_uv:
+        sentences.append(
+            f"Trials in which an unfiltered channel strayed more than {s.max_amplitude_uv:g} µV "
+            "from its mean were rejected."
+        )
+    if s.band:
+        removed = "slow drift (a least-squares spline)" if s.band[0] else "the mean"
+        sentences.append(
+            f"The band from {s.band[0]:g} to {s.band[1]:g} Hz was kept by a zero-phase frequency "
+            f"mask with raised-cosine flanks of up to {s.taper:g} Hz, after removing {removed} "
+            "and padding with zeros."
+        )
+    else:
+        sentences.append("No filter was applied.")
+    if s.clean:
+        sentences.append(
+            "Channels that were far noisier than the others or unrelated to them were rejected, "
+            "and so were trials whose power, or the part of it that other channels did not "
+            "predict, was a robust outlier."
+        )
+    if s.max_trials:
+        sentences.append(f"At most {s.max_trials} trials, drawn at random, were used.")
+    return [*sentences, _REFERENCES[s.reference]]
+
+
+def cleaning_notes(
+    channels: Mapping[str, str], trials: Mapping[int, str], n_trials: int, clean: bool
+) -> list[Note]:
+    """Say which channels and how many of `n_trials` stand out, and whether they were used."""
+    named = listing(f"{label} ({reason})" for label, reason in channels.items())
+    if clean:
+        which = f", and the channel{'s' * (len(channels) > 1)} {named}" if channels else ""
+        text = f"Cleaning left out {len(trials)} of {n_trials} trials{which or ' and no channel'}."
+        return [Note(text, "method")]
+    found = []
+    if trials:
+        found.append(f"{len(trials)} of {n_trials} trials ({listing(trials)}, counting from 0)")
+    if channels:
+        found.append(f"the channel{'s' * (len(channels) > 1)} {named}")
+    text = (
+        f"Likely artefacts were found in {' and in '.join(found)}. They were used, and a few can "
+        "change most of a graph. To leave them out, give --clean (in Python, clean=True)."
+    )
+    return [Note(text, "quality")] if found else []
+
+
+def near_copies(data: Array, labels: Sequence[str]) -> list[Note]:
+    """Warn of channels that nearly repeat each other in (trial, channel, time) data."""
+    products = np.tensordot(data, data, axes=([0, 2], [0, 2]))
+    size = np.sqrt(np.diagonal(products))
+    pairs = np.argwhere(np.triu(np.abs(products), 1) > _BRIDGED * np.outer(size, size)).tolist()
+    if not pairs:
+        return []
+    examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
+    text = (
+        f"Channels are near copies of each other (correlation above {_BRIDGED} in "
+        f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
+        "or a shared signal rather than connectivity."
+    )
+    return [Note(text, "quality")]
