@@ -61,6 +61,7 @@ def peer_scores(trials: Array, sfreq: float) -> dict[str, Array]:
         trials, sfreq, *STUDY.band, output="complex", verbose="error"
     )
     Z = (spectra * weights.reshape(-1, 1)).transpose(0, 3, 1, 2)
+    Z = (Z / np.abs(Z).max()).astype(np.complex64)
     i, j = np.triu_indices(trials.shape[1], 1)
     half = np.ascontiguousarray(Z.imag) @ np.ascontiguousarray(Z.real.swapaxes(2, 3))
     cross, power = half[..., i, j] - half[..., j, i], (np.abs(Z) ** 2).sum(axis=(0, 3))
@@ -79,7 +80,7 @@ def every_method(prepared: Prepared, seed: int = 0) -> Tested:
     onsets = None if prepared.onsets is None else prepared.onsets[kept]
     starts = blocks(len(trials), onsets, len(prepared.times) / prepared.sfreq)
     for name, parts in peer_scores(trials, prepared.sfreq).items():
-        table = np.add.reduceat(parts.mean(axis=1), starts)
+        table = np.add.reduceat(parts.mean(axis=1, dtype=float), starts)
         upper = np.triu(squareform(table.sum(axis=0)))
         p_values = squareform(family_wise(table, np.diff(starts, append=len(trials)), seed))
         tested[name] = upper - upper.T, p_values + np.eye(len(upper))
@@ -101,7 +102,8 @@ def simulate(
     recording, truth = simulate_head(couplings, seed=seed, **options)
     data: Any = recording
     if evoked:  # one more trial, with a lag in it, added to all
-        wave = simulate_head([(*places, 1, 90)], seed=seed + 1, n_trials=1, **options)[0].tensor
+        options |= {"n_trials": 1, "seed": seed + 1}
+        wave = simulate_head([(*places, 1, 90)], **options)[0].tensor
         data = Recording.from_array(recording.tensor + evoked * wave, names, recording.sfreq)
     if steady:  # two unconnected sources with a rhythm of their own, twice the background's size
         options |= {"rhythm": (10, steady), "amplitude": 2000, "seed": seed + 1}

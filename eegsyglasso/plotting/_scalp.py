@@ -1,5 +1,7 @@
 """Graphs drawn on a head."""
 
+from typing import Protocol
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
@@ -31,6 +33,16 @@ SIZE = (7.6, 7.2)
 SHARE_LABEL = "Share of subjects with the edge"
 _DOTS = (0, (0.6, 0.7))  # fine enough that the shortest edge does not look solid
 _BOWS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5])  # in radii of a disc, the best first
+
+
+class Nodes(Protocol):
+    """Anything that names and places electrodes, such as a result or a group."""
+
+    @property
+    def labels(self) -> list[str]: ...
+
+    @property
+    def positions(self) -> Array: ...
 
 
 def plot_scalp(result: Result, *, ax: Axes | None = None) -> Figure:
@@ -101,7 +113,7 @@ def edge_count(result: Result, mode: str) -> str:
 def draw_graph(
     ax: Axes,
     graph: Array,
-    nodes: Result | GroupGraph,
+    nodes: Nodes,
     cmap: Colormap,
     norm: Normalize,
     dotted: np.ndarray | None = None,
@@ -125,7 +137,7 @@ def draw_graph(
     return places
 
 
-def draw_cap(ax: Axes, nodes: Result | GroupGraph) -> Layout:
+def draw_cap(ax: Axes, nodes: Nodes) -> Layout:
     """Draw a head and its electrodes by region; return where they are."""
     places = layout(nodes.positions)
     _draw_nodes(ax, places, nodes)
@@ -175,7 +187,7 @@ def _draw_head(ax: Axes) -> None:
         ax.text(x, 0.27, side, ha="center", va="center", color="0.25")
 
 
-def _draw_nodes(ax: Axes, places: Layout, nodes: Result | GroupGraph) -> None:
+def _draw_nodes(ax: Axes, places: Layout, nodes: Nodes) -> None:
     regions = electrodes.regions(nodes.labels, nodes.positions)
     discs = EllipseCollection(
         2 * places.radius,

@@ -21,6 +21,7 @@ Callback = Callable[[Any], None] | None
 MOST_NOISE_TRIALS = 120
 
 _MIN_PLACED = 3
+_CANCELLED = 0.1  # of a channel's size: a smaller sum of all shows an average reference
 _HEAD_TOL = 0.1  # only the strongest edges are used, and they settle long before the rest
 _HEAD_SIGNAL, _HEAD_TRIALS = 1800, (20, 100)  # channels × seconds, and limits on the trials
 # These choose data, or ask for more than a fit, so subjects that differ in them can share.
@@ -64,15 +65,29 @@ def conduction_reference(
                 "view",
             )
         )
-    if recipe.laplacian:  # the sphere gives potentials, which have yet to become one
-        recipe = replace(recipe, laplacian=False, reference="laplacian")
     duration = len(prepared.times) / prepared.sfreq
     n_trials = int(np.clip(round(_HEAD_SIGNAL / n_nodes / duration), *_HEAD_TRIALS))
     try:
+        recipe = _as_referenced(recipe, prepared.tensor)
         factor, remarks = _reference("node", recipe, _for_head(settings), n_trials, callback)
     except Exception as error:  # as above
         return None, [_absent("volume-conduction", error)]
     return factor, [*notes, *remarks]
+
+
+def _as_referenced(recipe: Recipe, tensor: Array) -> Recipe:
+    """Add what was done to the data before it came, since the sphere gives bare potentials.
+
+    Only the average and the Laplacian matter, which make channels depend on each other. One
+    electrode or two as the reference hardly change the graph, and files seldom name them.
+    """
+    if recipe.laplacian:
+        return replace(recipe, laplacian=False, reference="laplacian")
+    if recipe.reference != "recorded" or sum(recipe.scalp) < 2:
+        return recipe
+    scalp = [signal for signal, on_scalp in zip(tensor, recipe.scalp, strict=True) if on_scalp]
+    cancel = np.std(sum(scalp)) < _CANCELLED * np.median([signal.std() for signal in scalp])
+    return replace(recipe, reference="average") if cancel else recipe
 
 
 def _for_head(settings: Settings) -> Settings:

@@ -13,7 +13,7 @@ from data_loaders import InputError, Recording, electrodes
 from data_loaders.channels import Montage, clean_labels, resolve_montage
 
 from ..measures import Array
-from ._sphere import SENSOR_NOISE, background, lead_field, on_sphere, root
+from ._sphere import SENSOR_NOISE, background, lead_field, root
 
 _AMPLITUDE = 10e-6  # volts, of the background
 _DEPTH = 0.75  # the radius at which planted sources lie
@@ -172,7 +172,7 @@ def _cap(names: Sequence[str], montage: Montage | None = None) -> Array:
             f"There is no position for {', '.join(unplaced)}. Use 10-05 names, such as Fp1 or Cz, "
             "or the channels of a montage."
         )
-    return on_sphere(positions)
+    return electrodes.directions(positions)
 
 
 def _locate(places: Sequence[str], names: list[str], cap: Array) -> Array:

@@ -16,11 +16,6 @@ _LOWEST = -0.3  # sine of the lowest sources' elevation; below them are face and
 _N_DIPOLES, _N_PLACES = 2000, 1000
 
 
-def on_sphere(positions: Array) -> Array:
-    """Return where electrodes at these positions in the head frame sit on the unit sphere."""
-    return electrodes.directions(positions)
-
-
 def lead_field(sensors: Array, dipoles: Array, moments: Array) -> Array:
     """Return each dipole's potential at each sensor against infinity, up to a common factor.
 
@@ -55,9 +50,8 @@ def unconnected(positions: Array) -> Array:
     # A spiral of places and three axes at each stand for the mean over all random dipoles.
     steps = np.arange(_N_PLACES)[:, None] + 0.5
     dipoles = _dipoles(*(steps * [1 / _N_PLACES, (5**0.5 - 1) / 2, 2**0.5] % 1).T)
-    covariance[np.ix_(placed, placed)] = _covariance(
-        on_sphere(positions[placed]), dipoles.repeat(3, axis=0), np.tile(np.eye(3), (_N_PLACES, 1))
-    )
+    sensors, axes = electrodes.directions(positions[placed]), np.tile(np.eye(3), (_N_PLACES, 1))
+    covariance[np.ix_(placed, placed)] = _covariance(sensors, dipoles.repeat(3, axis=0), axes)
     return root(covariance + SENSOR_NOISE**2 * np.eye(len(positions)))
 
 

@@ -9,7 +9,8 @@ from eegsyglasso.analysis.simulation._sphere import lead_field
 CAP = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2"]
 
 
-def test_the_lead_field_is_that_of_mnes_sphere():
+def test_the_lead_field_is_that_of_mnes_sphere(monkeypatch):
+    monkeypatch.setenv("MNE_USE_NUMBA", "false")  # compiling takes longer than all the rest
     rng = np.random.default_rng(0)
     sensors, dipoles, moments = (
         x / np.linalg.norm(x, axis=1, keepdims=True) for x in rng.standard_normal((3, 20, 3))
@@ -30,11 +31,11 @@ def test_the_lead_field_is_that_of_mnes_sphere():
 @pytest.mark.parametrize(("strength", "lag"), [(0.8, 90), (0.5, -45), (0.9, 0)])
 def test_a_coupling_has_its_strength_and_lag(strength, lag):
     recording, _ = simulate_head(
-        [("F3", "O2", strength, lag)], ch_names=["F3", "O2"], amplitude=100, n_trials=300
+        [("C3", "C4", strength, lag)], ch_names=["C3", "C4"], amplitude=100, n_trials=300
     )
     first, second = np.fft.rfft(recording.tensor, axis=1)[:, 9:12]
     coherency = np.vdot(second, first) / np.linalg.norm(first) / np.linalg.norm(second)
-    # The far side of a dipole's field reaches the other electrode, hence the margin.
+    # Each dipole's field also reaches the other electrode, hence the margin.
     assert coherency == pytest.approx(strength * np.exp(1j * np.radians(lag)), abs=0.15)
 
 
