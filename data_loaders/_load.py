@@ -147,8 +147,7 @@ def _sources(
     for subject, places in inventory.uci.items():
         reader = partial(uci.read_subject, subject, tuple(places))
         found.append((Source(subject, reader, uci.group_of(subject)), places))
-    for (root, subject), runs in inventory.bids.items():
-        bids.require_mne_bids(root)
+    for (_, subject), runs in inventory.bids.items():
         read = bids.read_participant
         parts = {name: partial(read, own) for name, own in bids.parts_of(runs).items()}
         source = Source(subject, partial(read, tuple(runs)), None, None, _clean_id(subject), parts)

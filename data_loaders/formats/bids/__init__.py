@@ -1,12 +1,5 @@
 """BIDS datasets."""
 
-from ._read import is_root, participant_of, parts_of, read_participant, require_mne_bids, root_of
+import lazy_loader
 
-__all__ = [
-    "is_root",
-    "participant_of",
-    "parts_of",
-    "read_participant",
-    "require_mne_bids",
-    "root_of",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,145 +1,168 @@
-"""Read the EEG of BIDS datasets through mne-bids."""
+"""Read a participant's EEG: each file as outside BIDS, then what its sidecars add."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 import mne
+import numpy as np
+import pandas as pd
 
 from ..._cohort import Contents
 from ..._errors import InputError, listing
 from ..._limits import check_tensor_size
-from ..lab import mark_breaks, reading
-
-_RECORDING = re.compile(r"sub-[^_]+_.*eeg\.(edf|bdf|vhdr|set)", re.IGNORECASE)
-# Warnings that do not bear on the samples, or that repeat a mismatch with channels.tsv.
-_IRRELEVANT = re.compile(
-    r"Did not find any events|Unable to map|participants\.tsv|Cannot set channel type"
-)
-
-
-def is_root(folder: Path) -> bool:
-    """Tell whether a folder is the top of a BIDS dataset."""
-    return (folder / "dataset_description.json").exists() and any(folder.glob("sub-*/"))
-
-
-def root_of(path: Path) -> Path | None:
-    """Return the dataset in one of whose participants' folders a file lies."""
-    for folder in path.parents[:3]:
-        if folder.name.startswith("sub-") and (folder.parent / "dataset_description.json").exists():
-            return folder.parent
-    return None
-
-
-def participant_of(path: Path) -> str | None:
-    """Return the participant of a BIDS EEG recording, or None for any other file."""
-    if path.parent.name == "eeg" and _RECORDING.fullmatch(path.name):
-        return path.name.split("_")[0]
-    return None
-
-
-def parts_of(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
-    """Return a participant's files by task and by session, as ``task-rest`` and as ``rest``.
-
-    A label that is both a task's and a session's has only the long spellings.
-    """
-    parts: dict[str, tuple[Path, ...]] = {}
-    for path in paths:
-        for name in re.findall(r"_((?:task|ses)-[^_]+)", path.name):
-            parts[name] = (*parts.get(name, ()), path)
-    labels = {name: name.split("-", 1)[1] for name in parts}
-    unique = [name for name, label in labels.items() if list(labels.values()).count(label) == 1]
-    return parts | {labels[name]: parts[name] for name in unique}
-
-
-def require_mne_bids(root: Path) -> None:
-    """Say how to install mne-bids if it is missing."""
-    if find_spec("mne_bids") is None:
-        raise InputError(
-            f"{root} is a BIDS dataset, and reading one needs the 'bids' extra: "
-            "pip install mne-bids"
-        )
+from ..._notes import Note
+from ..lab import Opened, as_epochs, finish, is_break, join, open_file
+from ._channels import apply_channels, stated_units
+from ._electrodes import apply_electrodes
+from ._events import apply_events, stated_segments
+from ._layout import FORMATS, entities, participant_of, root_of
+from ._sidecars import Sidecars, number
 
 
 def read_participant(paths: Sequence[Path]) -> Contents:
     """Read a participant's recording, joining its runs."""
-    kinds = sorted({re.sub(r"_run-\d+|_eeg\.\w+$", "", path.name) for path in paths})
+    kinds = sorted({re.sub(r"_(run|split)-\d+|_eeg\.\w+$", "", path.name) for path in paths})
     if len(kinds) > 1:
         folder = "sub-*/ses-*/eeg" if "_ses-" in kinds[0] else "sub-*/eeg"
         pattern = f"{root_of(paths[0])}/{folder}/*_{kinds[0].split('_', 1)[-1]}_*"
         raise InputError(
             f"{participant_of(paths[0])} has several sessions or tasks, which are not pooled: "
-            f"{listing(kinds)}. Give the files of one, such as {pattern}"
+            f"{listing(kinds)}. Give the files of one, such as {pattern}, or compare two with "
+            "--within A B."
         )
-    # By length first, so that run-10 follows run-9.
-    paths = sorted(paths, key=lambda path: (len(path.name), path.name))
     notes: list[str] = []
-    runs = [_read_run(path, notes) for path in paths]
+    files = _runs(paths, notes)
+    runs = [_read_run(splits) for splits in files]
+    notes += dict.fromkeys(note for run in runs for note in run.notes)
+    # The lowest rate of each channel, which comes last.
+    rates = [pair for run in runs for pair in run.stored_sfreq.items()]
+    stored_sfreq = dict(sorted(rates, key=lambda pair: -pair[1]))
     if len(runs) == 1:
-        return Contents(runs[0], str(paths[0]), notes)
-    notes.append(
-        f"{len(runs)} runs are joined: {listing(path.name for path in paths)}. A channel marked "
-        "bad in one is left out of all, and positions are those of the first."
+        return Contents(runs[0].inst, runs[0].origin, notes, stored_sfreq=stored_sfreq)
+    text = (
+        f"{len(runs)} runs are joined: {listing(splits[0].name for splits in files)}. A channel "
+        "marked bad in one is left out of all, and positions are those of the first."
     )
-    return Contents(_join(runs, paths), str(paths[0].parent), notes)
+    notes.append(Note(text, "reading"))
+    return Contents(_join(runs), str(paths[0].parent), notes, stored_sfreq=stored_sfreq)
 
 
-def _read_run(path: Path, notes: list[str]) -> mne.io.BaseRaw | mne.BaseEpochs:
-    found: list[str] = []
-    with reading(path, found):
-        try:
-            # A table that only orders the channels otherwise still says which are bad.
-            inst = _open(path, on_mismatch="reorder")
-        except ValueError:
-            inst = _open(path, on_mismatch="warn")
-    mismatch = f"channels.tsv names other channels than {path.name} has. The recording is trusted"
-    for note in found:
-        if "Skipping channels.tsv" in note:
-            notes.append(f"{mismatch}, and the table's types and bad channels are not used.")
-        elif "number of channels in the channels.tsv" in note:
-            notes.append(f"{mismatch}, and the table applies only to channels that both name.")
-        elif not _IRRELEVANT.search(note):
-            notes.append(note)
-    mark_breaks(inst)
-    return inst
+def _runs(paths: Sequence[Path], notes: list[str]) -> list[list[Path]]:
+    """Order the files into runs, each with its splits."""
+
+    def rank(path: Path) -> tuple[list[str], int]:
+        found = entities(path.name)
+        numbers = [found.get(key, "").zfill(12) for key in ("run", "split")]
+        return numbers, FORMATS.index(path.suffix[1:].lower())
+
+    runs: dict[str, list[Path]] = defaultdict(list)
+    for path in sorted(paths, key=rank):
+        splits = runs[re.sub(r"_split-\d+", "", path.stem)]
+        if splits and splits[-1].stem == path.stem:
+            text = f"{path.name} is not read: {splits[-1].name} is the same run in another format."
+            notes.append(Note(text, "duplicate"))
+        else:
+            splits.append(path)
+    # Splits with events of their own each count time from their own start.
+    ordered = []
+    for splits in runs.values():
+        apart = (
+            len(splits) > 1
+            and Sidecars(splits[1]).find("events.tsv")[:1]
+            != Sidecars(splits[0]).find("events.tsv")[:1]
+        )
+        ordered += [[path] for path in splits] if apart else [splits]
+    return ordered
 
 
-def _open(path: Path, on_mismatch: str) -> mne.io.BaseRaw | mne.BaseEpochs:
-    import mne_bids
+def _read_run(splits: list[Path]) -> Contents:
+    sidecars = Sidecars(splits[0])
+    channels = sidecars.table("channels.tsv", "name")
+    opened, *later = (open_file(path, stated_units(channels)) for path in splits)
+    if later:
+        _check_alike([(str(part.path), part.inst) for part in (opened, *later)])
+        opened.inst = join([part.inst for part in (opened, *later)], seamless=True)
+        opened.notes += [note for part in later for note in part.notes]
+        opened.clock = None
+    if channels:
+        apply_channels(opened, channels, sidecars)
+    apply_electrodes(opened.inst, sidecars)
+    about = sidecars.fields(*sidecars.find("eeg.json"))
+    if (mains := number(about.get("PowerLineFrequency"))) > 0:
+        opened.inst.info["line_freq"] = mains
+    if isinstance(opened.inst, mne.io.BaseRaw):
+        if events := sidecars.table("events.tsv", "onset"):
+            apply_events(opened, events, sidecars)
+        _apply_recording_type(opened, about)
+    opened.notes += sidecars.notes
+    contents = finish(opened)
+    if about.get("RecordingType") == "discontinuous" and _is_seamless(contents.inst):
+        opened.note(
+            "its eeg.json calls it discontinuous, but neither the file nor events.tsv marks a "
+            "break, so trials may span one. Add a row with the trial_type boundary for each.",
+            "quality",
+        )
+    return contents
 
-    bids_path = mne_bids.get_bids_path_from_fname(path, check=False)
-    bids_path.update(root=root_of(path), datatype="eeg")
-    try:
-        return mne_bids.read_raw_bids(bids_path, on_ch_mismatch=on_mismatch)
-    except (RuntimeError, TypeError) as error:
-        if "read_epochs" not in str(error):
-            raise
-    return mne_bids.read_epochs_bids(bids_path, on_ch_mismatch=on_mismatch)
+
+def _apply_recording_type(opened: Opened, about: dict[str, object]) -> None:
+    if about.get("RecordingType") != "epoched" or opened.segments:
+        return
+    seconds = number(about.get("EpochLength"))
+    if 1 <= seconds * opened.inst.info["sfreq"] <= opened.inst.n_times:
+        opened.segments = stated_segments(opened, seconds)
+    elif _is_seamless(opened.inst):
+        raise InputError(
+            f"{opened.path}: its eeg.json calls it epoched, but gives no EpochLength that fits "
+            "the recording. State the length of a trial in seconds there."
+        )
 
 
-def _join(
-    runs: list[mne.io.BaseRaw | mne.BaseEpochs], paths: Sequence[Path]
-) -> mne.io.BaseRaw | mne.BaseEpochs:
-    first, folder = runs[0], paths[0].parent
-    for run, path in zip(runs, paths, strict=True):
-        if (run.ch_names, run.info["sfreq"]) != (first.ch_names, first.info["sfreq"]):
-            raise InputError(
-                f"{path} and {paths[0].name} differ in channels or sampling rate, so they cannot "
-                "be joined. Give the files of the runs that agree."
+def _is_seamless(inst: mne.io.BaseRaw | mne.BaseEpochs) -> bool:
+    if not isinstance(inst, mne.io.BaseRaw):
+        return False
+    return not any(is_break(t) or t == "BAD_ACQ_SKIP" for t in inst.annotations.description)
+
+
+def _check_alike(parts: Sequence[tuple[str, mne.io.BaseRaw | mne.BaseEpochs]]) -> None:
+    """Refuse recordings that cannot be joined, and order the others' channels alike."""
+
+    def shape(inst: mne.io.BaseRaw | mne.BaseEpochs) -> dict[str, object]:
+        trial = None if isinstance(inst, mne.io.BaseRaw) else (inst.tmin, len(inst.times))
+        channels = (sorted(inst.ch_names), inst.info["sfreq"])
+        return {"channels or sampling rate": channels, "how they are cut into trials": trial}
+
+    name, first = parts[0]
+    for other, inst in parts[1:]:
+        for what, value in shape(inst).items():
+            if value != shape(first)[what]:
+                raise InputError(
+                    f"{other} and {Path(name).name} differ in {what}, so they cannot be joined. "
+                    "Give the files of the runs that agree."
+                )
+        if inst.ch_names != first.ch_names:
+            (inst if isinstance(inst, mne.io.BaseRaw) else inst.load_data()).reorder_channels(
+                first.ch_names
             )
-    if not all(isinstance(run, mne.io.BaseRaw) for run in runs):
-        raise InputError(f"{folder}: runs that are already epoched are not joined. Give one.")
-    check_tensor_size(str(folder), len(first.ch_names), sum(run.n_times for run in runs))
-    info = first.info.copy()
-    info["bads"] = sorted({name for run in runs for name in run.info["bads"]})
-    # Runs often differ in calibration, which MNE will not join; in volts they do not.
-    parts = []
-    for run, path in zip(runs, paths, strict=True):
-        with reading(path, []):
-            part = mne.io.RawArray(run.get_data(), info)
-            spans = run.annotations
-            onsets = spans.onset - run.first_time
-            part.set_annotations(mne.Annotations(onsets, spans.duration, spans.description))
-        parts.append(part)
-    return mne.concatenate_raws(parts, verbose="error")
+
+
+def _join(runs: list[Contents]) -> mne.io.BaseRaw | mne.BaseEpochs:
+    _check_alike([(run.origin, run.inst) for run in runs])
+    parts, first = [run.inst for run in runs], runs[0].inst
+    if isinstance(first, mne.io.BaseRaw):
+        joined = join(parts)
+    else:
+        count = sum(len(part.events) for part in parts)
+        check_tensor_size(runs[0].origin, len(first.ch_names), len(first.times), count)
+        data = np.concatenate([part.get_data(verbose="error") for part in parts])
+        conditions = []
+        for part in parts:
+            names = {code: name for name, code in part.event_id.items()}
+            conditions += [names[code] for code in part.events[:, 2]]
+        tables = [part.metadata for part in parts if part.metadata is not None]
+        metadata = pd.concat(tables, ignore_index=True) if len(tables) == len(parts) else None
+        joined = as_epochs(data, first.info, first.tmin, conditions, metadata)
+    joined.info["bads"] = sorted({name for part in parts for name in part.info["bads"]})
+    return joined

@@ -1,14 +1,5 @@
 """The files of EEG systems and toolboxes, which MNE reads."""
 
-from ._edf import holds_no_signals
-from ._read import lab_suffix, main_file, mark_breaks, name_subjects, read_file, reading
+import lazy_loader
 
-__all__ = [
-    "holds_no_signals",
-    "lab_suffix",
-    "main_file",
-    "mark_breaks",
-    "name_subjects",
-    "read_file",
-    "reading",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

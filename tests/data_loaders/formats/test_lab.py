@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from data_loaders import InputError, cut_epochs, load
-from data_loaders.formats.bids import _read as _bids
 
 WRITERS = {".edf": "edfio", ".bdf": "edfio", ".vhdr": "pybv", ".set": "eeglabio"}
 
@@ -167,11 +166,3 @@ def test_bids_channel_table_that_differs(add_bids, tmp_path, names, excluded, no
     assert len(recording.notes) == bool(note)
     assert note in "".join(recording.notes)
     assert_allclose(recording.to_raw().get_data(raw.ch_names), raw.get_data(), atol=1e-10)
-
-
-def test_bids_without_the_extra(write, tmp_path, monkeypatch):
-    write("dataset_description.json", "{}")
-    write("sub-01/eeg/sub-01_task-rest_eeg.edf", "")
-    monkeypatch.setattr(_bids, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match="pip install mne-bids"):
-        load(tmp_path)

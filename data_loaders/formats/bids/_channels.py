@@ -1,0 +1,56 @@
+"""channels.tsv: types, order and bad channels."""
+
+from ..._errors import listing
+from ..lab import Opened
+from ._sidecars import MISSING, Sidecars, Table
+
+# fmt: off
+_TYPES = {
+    "EEG": "eeg", "EOG": "eog", "VEOG": "eog", "HEOG": "eog", "ECG": "ecg", "EKG": "ecg",
+    "EMG": "emg", "TRIG": "stim", "RESP": "resp", "GSR": "gsr", "TEMP": "temperature",
+    "ECOG": "ecog", "SEEG": "seeg", "DBS": "dbs", "EYEGAZE": "eyegaze", "PUPIL": "pupil",
+    "MISC": "misc", "REF": "misc", "AUDIO": "misc", "PPG": "misc", "SYSCLOCK": "misc",
+    "OTHER": "misc",
+}
+# fmt: on
+
+
+def stated_units(table: Table | None) -> dict[str, str]:
+    """Return the unit that the table gives each channel."""
+    return {row["name"]: row.get("units", "") for row in table.rows.values()} if table else {}
+
+
+def apply_channels(opened: Opened, table: Table, sidecars: Sidecars) -> None:
+    """Type, order and mark the channels in place."""
+    inst = opened.inst
+    listed = [row["name"] for row in table.rows.values()]
+    rows = {row["name"]: row for row in table.rows.values() if row["name"] in inst.ch_names}
+    mismatch = f"it names other channels than {opened.path.name} has. The recording is trusted"
+    if sorted(listed) == sorted(inst.ch_names):
+        inst.reorder_channels(listed)
+    elif len(listed) == len(inst.ch_names):
+        # As many rows under other names: the table may be about another cap.
+        text = f"{mismatch}, and the table's types and bad channels are not used."
+        sidecars.note(table.path, text, "channels")
+        return
+    elif {*listed, "STI 014"} != set(inst.ch_names):
+        text = f"{mismatch}, and the table applies only to channels that both name."
+        sidecars.note(table.path, text, "channels")
+
+    stated = {name: row.get("type", MISSING).upper() for name, row in rows.items()}
+    stated = {name: kind for name, kind in stated.items() if kind != MISSING.upper()}
+    if unknown := [name for name, kind in stated.items() if kind not in _TYPES]:
+        kinds = listing(sorted({stated[name] for name in unknown}))
+        text = f"{listing(unknown)}: not taken for EEG, because the type is {kinds}."
+        sidecars.note(table.path, text, "channels")
+    present = dict(zip(inst.ch_names, inst.get_channel_types(), strict=True))
+    types = {name: _TYPES.get(kind, "misc") for name, kind in stated.items()}
+    # Writers call a trigger channel MISC or even EEG, and its codes would be lost.
+    changes = {n: kind for n, kind in types.items() if present[n] not in (kind, "stim")}
+    projectors = inst.info["projs"].copy()  # MNE retypes no channel that one of these uses.
+    inst.info["projs"].clear()
+    inst.set_channel_types(changes, on_unit_change="ignore", verbose="error")
+    inst.info["projs"].extend(projectors)
+    if "status" in table.columns:
+        own = [name for name in inst.info["bads"] if name not in rows]
+        inst.info["bads"] = own + [n for n, row in rows.items() if row["status"].lower() == "bad"]

@@ -1,0 +1,17 @@
+from ._edf_header import holds_no_signals as holds_no_signals
+from ._marks import annotate as annotate
+from ._marks import is_bad as is_bad
+from ._marks import is_break as is_break
+from ._marks import is_event as is_event
+from ._marks import mark_breaks as mark_breaks
+from ._marks import spans_of as spans_of
+from ._opened import Opened as Opened
+from ._opened import Segments as Segments
+from ._paths import lab_suffix as lab_suffix
+from ._paths import main_file as main_file
+from ._paths import name_subjects as name_subjects
+from ._read import finish as finish
+from ._read import open_file as open_file
+from ._read import read_file as read_file
+from ._segments import as_epochs as as_epochs
+from ._views import join as join

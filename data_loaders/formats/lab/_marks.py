@@ -1,0 +1,146 @@
+"""Bring every spelling of a break or a bad span into MNE's, on the right sample."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+import mne
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..._notes import Note
+from ._opened import Clock, Opened
+
+_MNE = ("BAD boundary", "EDGE boundary")
+# Marks outlive their format when a file is exported, so each counts in every format.
+_BREAK = re.compile(
+    r"""(bad\ |edge\ )?boundary  # EEGLAB and MNE
+    | -99(\.0*)?  # ERPLAB
+    | (new\ segment|dc\ correction|lost\ ?samples|buffer\ overflow)\b.*  # BrainVision
+    | 32766(\.0*)?  # GDF and BioSig: 0x7FFE
+    | epoc | break\ cnt  # EGI
+    | segment:\ rec\ start.*  # Nihon Kohden
+    | amplifier\ (dis|re)connected  # ANT
+    """,
+    re.VERBOSE,
+)
+_ZERO = re.compile(r"time 0(/.*)?|tim0")
+_EXPORTED = "Comment/"  # What BrainVision has no type for comes back with this in front.
+_NEW_EPOCH = 1 << 16  # in BioSemi's Status channel: high as recording starts or resumes
+
+
+def is_break(text: str) -> bool:
+    """Tell whether an event's name says that the samples on its two sides are not neighbours."""
+    return _BREAK.fullmatch(_plain(text)) is not None
+
+
+def is_bad(text: str) -> bool:
+    """Tell whether an annotation marks a bad span."""
+    return text.removeprefix(_EXPORTED).lower().startswith("bad")
+
+
+def is_zero(text: str) -> bool:
+    """Tell whether an event's name says that it is time zero of a segment."""
+    return _ZERO.fullmatch(_plain(text)) is not None
+
+
+def is_event(text: str) -> bool:
+    """Tell whether an annotation is about the experiment, and not about the samples."""
+    return not (is_break(text) or is_bad(text) or is_zero(text))
+
+
+def to_samples(seconds: ArrayLike, sfreq: float) -> NDArray[np.int64]:
+    """Round to samples. A mark halfway between two, as formats put a break, goes to the later."""
+    return np.ceil(np.asarray(seconds) * sfreq - 0.4).astype(np.int64)
+
+
+def spans_of(raw: mne.io.BaseRaw) -> mne.Annotations:
+    """Copy the annotations, with onsets counted from the first sample."""
+    spans = raw.annotations
+    onsets = spans.onset - raw.first_time
+    return mne.Annotations(
+        onsets, spans.duration, spans.description, ch_names=spans.ch_names, extras=spans.extras
+    )
+
+
+def annotate(opened: Opened, spans: mne.Annotations, clock: Clock | None = None) -> None:
+    """Replace the annotations with spans timed by a clock, or else from the first sample."""
+    raw = opened.inst
+    clock = clock or Clock(np.zeros(1), np.array([0, raw.n_times / raw.info["sfreq"]]))
+    onsets, recorded = clock.stored(spans.onset)
+    durations = np.maximum(clock.stored(spans.onset + spans.duration)[0] - onsets, 0)
+    events = np.array([is_event(text) for text in spans.description], dtype=bool)
+    # An event would be cut at the wrong sample, but what is left of a bad span is still bad.
+    kept = recorded | (~events & (durations > 0))
+    moved = spans.copy()
+    moved.onset, moved.duration = onsets, durations
+    raw.set_annotations(moved[np.flatnonzero(kept)], emit_warning=False, verbose="error")
+    opened.note_lost_events(int((events & ~kept).sum()))
+
+
+def add_breaks(raw: mne.io.BaseRaw, samples: Iterable[int]) -> None:
+    """Annotate a break before each of these samples, which count from the first."""
+    inside = sorted({int(sample) for sample in samples if 0 < sample < raw.n_times})
+    onsets = raw.first_time + np.repeat(inside, 2) / raw.info["sfreq"]
+    raw.annotations.append(onsets, np.zeros(len(onsets)), _MNE * len(inside))
+
+
+def add_bad(raw: mne.io.BaseRaw, start: int, stop: int, name: str = "BAD_ACQ_SKIP") -> None:
+    """Annotate the samples from ``start`` up to ``stop``, which count from the first, as bad."""
+    sfreq = raw.info["sfreq"]
+    raw.annotations.append(raw.first_time + start / sfreq, (stop - start) / sfreq, name)
+
+
+def breaks_of(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
+    """Return the samples, counted from the first, that follow an annotated break."""
+    spans = raw.annotations
+    onsets = spans.onset[np.array([is_break(text) for text in spans.description], dtype=bool)]
+    samples = np.unique(to_samples(onsets - raw.first_time, raw.info["sfreq"]))
+    return samples[(samples > 0) & (samples < raw.n_times)]
+
+
+def mark_breaks(raw: mne.io.BaseRaw) -> list[str]:
+    """Annotate, in place, every break and bad span as MNE does its own; return notes."""
+    spans, sfreq = raw.annotations, raw.info["sfreq"]
+    breaks = {*breaks_of(raw), *_resumptions(raw)}
+    redundant = []
+    for index, text in enumerate(spans.description):
+        if is_break(text):
+            # Some formats have no duration under one sample.
+            long_and_bad = is_bad(text) and spans.duration[index] * sfreq > 1.5
+            if not long_and_bad:
+                spans.duration[index] = 0  # EEGLAB's is that of the data that was removed.
+                if text.removeprefix(_EXPORTED) in _MNE:
+                    redundant.append(index)
+        if is_bad(text):
+            spans.description[index] = text.removeprefix(_EXPORTED)
+        if text == "BAD_ACQ_SKIP":  # EGI's starts half a sample early.
+            start = to_samples(spans.onset[index] - raw.first_time, sfreq)
+            spans.onset[index] = raw.first_time + start / sfreq
+    spans.delete(redundant)
+    add_breaks(raw, breaks)
+    if not breaks:
+        return []
+    count = "a break" if len(breaks) == 1 else f"{len(breaks)} breaks, the first"
+    text = (
+        f"The recording has {count} at {min(breaks) / sfreq:g} s (a pause, gap or splice). "
+        "No trial spans a break."
+    )
+    return [Note(text, "reading")]
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    return text.removeprefix(_EXPORTED).replace("_", " ").strip(" /").lower()
+
+
+def _resumptions(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
+    """Return the samples at which a BioSemi recording resumes after a pause."""
+    status = [i for i, name in enumerate(raw.ch_names) if name.lower() == "status"]
+    # An EDF has no seventeenth bit: MNE fills it with the sign.
+    sixteen_bits = str(raw.filenames[0]).lower().endswith(".edf")
+    if not status or sixteen_bits or raw.get_channel_types(status[:1]) != ["stim"]:
+        return np.zeros(0, dtype=np.int64)
+    codes = np.nan_to_num(raw.get_data(status[:1], verbose="error")[0].real)
+    high = np.rint(codes).astype(np.int64) & _NEW_EPOCH > 0
+    return np.flatnonzero(high[1:] & ~high[:-1]) + 1

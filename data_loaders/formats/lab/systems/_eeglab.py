@@ -1,0 +1,126 @@
+"""EEGLAB: MATLAB 7.3, the direction of the nose, and marks that are not in an event's type."""
+
+import re
+import warnings
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from ...._errors import UnreadableError
+from ...._limits import check_tensor_size
+from .._marks import add_bad, add_breaks, is_break, to_samples
+from .._opened import Opened
+from .._segments import note_rejected
+
+_FIELDS = ("EEG", "ALLEEG", "nbchan", "pnts", "trials", "chanlocs", "chaninfo", "event")
+# The head's right and front among MNE's axes, which take the nose to be at +X.
+_NOSES = {
+    "+Y": ((0, 1, 0), (-1, 0, 0)),
+    "-X": ((-1, 0, 0), (0, -1, 0)),
+    "-Y": ((0, -1, 0), (1, 0, 0)),
+}
+_TYPES = {"veog": "eog", "heog": "eog", "ekg": "ecg", "trig": "stim", "fid": "misc"}
+
+
+def open_eeglab(path: Path) -> Opened:
+    """Open a .set file, continuous or epoched."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about MATLAB objects among the fields that no one uses
+        fields = _fields(path)
+        shape = [int(fields.get(key, 1)) for key in ("nbchan", "pnts", "trials")]
+        _check_data_file(path, shape)
+        if shape[2] > 1:
+            check_tensor_size(str(path), *shape)
+        read = mne.read_epochs_eeglab if shape[2] > 1 else mne.io.read_raw_eeglab
+        opened = Opened(path, read(path, verbose="error"))
+
+    channels = zip(opened.inst.ch_names, _rows(fields.get("chanlocs"), "labels"), strict=False)
+    kinds = {name: _TYPES.get(str(row.get("type")).strip().lower()) for name, row in channels}
+    kinds = {name: kind for name, kind in kinds.items() if kind}
+    opened.inst.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
+    about = fields.get("chaninfo")
+    if isinstance(about, dict) and (axes := _NOSES.get(str(about.get("nosedir")).upper())):
+        opened.turn_head(*axes)
+    _mark(opened, _rows(fields.get("event"), "latency"), length=shape[1])
+    with path.open("rb") as stream:
+        if stream.read(10) == b"MATLAB 7.3":
+            _shorten_codes(opened.inst)
+    return opened
+
+
+def _fields(path: Path) -> dict[str, Any]:
+    from pymatreader import read_mat
+
+    fields = read_mat(path, variable_names=_FIELDS)
+    if "ALLEEG" in fields:
+        raise UnreadableError("it holds several datasets (ALLEEG). Save each on its own.")
+    while "EEG" in fields:
+        fields = fields["EEG"]
+    if not fields.keys() & set(_FIELDS):
+        raise UnreadableError("it is a MATLAB file, but no EEGLAB dataset. Save it from EEGLAB.")
+    return {key: fields[key] for key in _FIELDS if key in fields}
+
+
+def _rows(struct: object, key: str) -> list[dict[str, Any]]:
+    """List the elements of a struct array, which comes by field, and bare if it has only one."""
+    if isinstance(struct, list):
+        return [row for row in struct if isinstance(row, dict)]
+    if not isinstance(struct, dict) or key not in struct:
+        return []
+    if np.isscalar(struct[key]):
+        return [struct]
+    return [dict(zip(struct, row, strict=True)) for row in zip(*struct.values(), strict=False)]
+
+
+def _check_data_file(path: Path, shape: list[int]) -> None:
+    data = path.with_suffix(".fdt")
+    if data.is_file() and data.stat().st_size < 4 * np.prod(shape, dtype=np.int64):
+        from pymatreader import read_mat
+
+        stored = read_mat(path, variable_names=("EEG", "data"))
+        if isinstance(stored.get("EEG", stored).get("data"), str):  # and not in the .set itself
+            raise UnreadableError(
+                f"{data.name} is cut off: it holds fewer than {' × '.join(map(str, shape))} "
+                "values. Download or copy it again."
+            )
+
+
+def _mark(opened: Opened, events: list[dict[str, Any]], length: int) -> None:
+    """Honour the breaks and bad spans that ERPLAB and importers keep in an event's other fields."""
+    inst = opened.inst
+    breaks, bad = [], []
+    for event in events:
+        if not np.isfinite(latency := _number(event.get("latency"))):
+            continue
+        sample = int(to_samples(latency - 1, 1))
+        texts = [str(event.get(key)) for key in ("type", "code", "codelabel")]
+        if any(map(is_break, texts)):
+            breaks.append(sample)
+        elif texts[1] == "Bad Interval":
+            bad.append((sample, sample + int(np.fmax(_number(event.get("duration")), 1))))
+    if isinstance(inst, mne.io.BaseRaw):
+        opened.note_lost_events(max(len(events) - len(inst.annotations), 0))
+        add_breaks(inst, breaks)
+        for start, stop in bad:
+            add_bad(inst, start, min(stop, inst.n_times), "BAD_interval")
+        return
+    inside = [sample for sample in breaks if sample % length] + [start for start, _ in bad]
+    spoilt = sorted({sample // length for sample in inside} & set(range(len(inst))))
+    inst.drop(spoilt, reason="BAD boundary", verbose="error")
+    note_rejected(opened, len(spoilt))
+
+
+def _number(value: object) -> float:
+    return float(value) if isinstance(value, Real) else np.nan
+
+
+def _shorten_codes(inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
+    """Name event 1 "1": MATLAB's older formats store a whole number as an integer."""
+    decimals = re.compile(r"(?<![^/])(-?\d+)\.0(?![^/])")
+    if isinstance(inst, mne.io.BaseRaw):
+        inst.annotations.rename({t: decimals.sub(r"\1", t) for t in inst.annotations.description})
+    else:
+        inst.event_id = {decimals.sub(r"\1", name): code for name, code in inst.event_id.items()}
