@@ -1,5 +1,7 @@
 """channels.tsv: types, order and bad channels."""
 
+import mne
+
 from ..._errors import listing
 from ..lab import Opened
 from ._sidecars import MISSING, Sidecars, Table
@@ -20,6 +22,13 @@ def stated_units(table: Table | None) -> dict[str, str]:
     return {row["name"]: row.get("units", "") for row in table.rows.values()} if table else {}
 
 
+def put_in_order(inst: mne.io.BaseRaw | mne.BaseEpochs, names: list[str]) -> None:
+    """Order the channels in place, which for epochs takes their samples."""
+    if inst.ch_names != names:
+        with mne.use_log_level("error"):
+            (inst if isinstance(inst, mne.io.BaseRaw) else inst.load_data()).reorder_channels(names)
+
+
 def apply_channels(opened: Opened, table: Table, sidecars: Sidecars) -> None:
     """Type, order and mark the channels in place."""
     inst = opened.inst
@@ -27,7 +36,7 @@ def apply_channels(opened: Opened, table: Table, sidecars: Sidecars) -> None:
     rows = {row["name"]: row for row in table.rows.values() if row["name"] in inst.ch_names}
     mismatch = f"it names other channels than {opened.path.name} has. The recording is trusted"
     if sorted(listed) == sorted(inst.ch_names):
-        inst.reorder_channels(listed)
+        put_in_order(inst, listed)
     elif len(listed) == len(inst.ch_names):
         # As many rows under other names: the table may be about another cap.
         text = f"{mismatch}, and the table's types and bad channels are not used."

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 from ..._errors import InputError, listing
-from ..lab import Opened, Segments, annotate, is_bad, is_break, is_event, spans_of
+from ..lab import Opened, Segments, annotate, is_bad, is_break, is_event, samples_of, spans_of
 from ._sidecars import MISSING, Sidecars, Table, number
 
 _TIMING = {"onset", "duration", "sample"}
@@ -59,9 +59,7 @@ def apply_events(opened: Opened, table: Table, sidecars: Sidecars) -> None:
 def stated_segments(opened: Opened, seconds: float) -> Segments:
     """Lay out the trials of a file that only its sidecar calls epoched."""
     raw = opened.inst
-    length, spans = round(seconds * raw.info["sfreq"]), spans_of(raw)
-    onsets = spans.onset[np.array([is_event(text) for text in spans.description], dtype=bool)]
-    samples = np.unique(np.rint(onsets * raw.info["sfreq"]).astype(int))
+    length, samples = round(seconds * raw.info["sfreq"]), samples_of(raw, is_event)
     grid = range(0, raw.n_times - length + 1, length)
     # The offset at which each trial has an event is time zero.
     offsets, counts = np.unique(samples % length, return_counts=True)

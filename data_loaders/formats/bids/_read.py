@@ -14,7 +14,7 @@ from ..._errors import InputError, listing
 from ..._limits import check_tensor_size
 from ..._notes import Note
 from ..lab import Opened, as_epochs, finish, is_break, join, open_file
-from ._channels import apply_channels, stated_units
+from ._channels import apply_channels, put_in_order, stated_units
 from ._electrodes import apply_electrodes
 from ._events import apply_events, stated_segments
 from ._layout import FORMATS, entities, participant_of, root_of
@@ -68,12 +68,8 @@ def _runs(paths: Sequence[Path], notes: list[str]) -> list[list[Path]]:
     # Splits with events of their own each count time from their own start.
     ordered = []
     for splits in runs.values():
-        apart = (
-            len(splits) > 1
-            and Sidecars(splits[1]).find("events.tsv")[:1]
-            != Sidecars(splits[0]).find("events.tsv")[:1]
-        )
-        ordered += [[path] for path in splits] if apart else [splits]
+        tables = {tuple(Sidecars(path).find("events.tsv")[:1]) for path in splits}
+        ordered += [[path] for path in splits] if len(tables) > 1 else [splits]
     return ordered
 
 
@@ -142,10 +138,7 @@ def _check_alike(parts: Sequence[tuple[str, mne.io.BaseRaw | mne.BaseEpochs]]) -
                     f"{other} and {Path(name).name} differ in {what}, so they cannot be joined. "
                     "Give the files of the runs that agree."
                 )
-        if inst.ch_names != first.ch_names:
-            (inst if isinstance(inst, mne.io.BaseRaw) else inst.load_data()).reorder_channels(
-                first.ch_names
-            )
+        put_in_order(inst, first.ch_names)
 
 
 def _join(runs: list[Contents]) -> mne.io.BaseRaw | mne.BaseEpochs:

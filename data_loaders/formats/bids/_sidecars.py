@@ -30,7 +30,7 @@ class Sidecars:
         self.notes: list[str] = []
         root = root_of(recording) or recording.parent
         folders = recording.parents[: len(recording.relative_to(root).parts)]
-        self._names = {folder: sorted(p.name for p in folder.iterdir()) for folder in folders}
+        self._names = {folder: sorted(p.name for p in folder.glob("*")) for folder in folders}
 
     def note(self, path: Path, text: str, kind: Kind = "reading") -> None:
         """Remark on a sidecar."""

@@ -1,7 +1,7 @@
 """Bring every spelling of a break or a bad span into MNE's, on the right sample."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import mne
@@ -49,6 +49,17 @@ def is_event(text: str) -> bool:
     return not (is_break(text) or is_bad(text) or is_zero(text))
 
 
+def matching(spans: mne.Annotations, test: Callable[[str], bool]) -> NDArray[np.bool_]:
+    """Tell which annotations have a name that passes a test."""
+    return np.array([test(text) for text in spans.description], dtype=bool)
+
+
+def samples_of(raw: mne.io.BaseRaw, test: Callable[[str], bool]) -> NDArray[np.int64]:
+    """Return the samples, counted from the first, that have an annotation that passes a test."""
+    onsets = raw.annotations.onset[matching(raw.annotations, test)]
+    return np.unique(to_samples(onsets - raw.first_time, raw.info["sfreq"]))
+
+
 def to_samples(seconds: ArrayLike, sfreq: float) -> NDArray[np.int64]:
     """Round to samples. A mark halfway between two, as formats put a break, goes to the later."""
     return np.ceil(np.asarray(seconds) * sfreq - 0.4).astype(np.int64)
@@ -69,7 +80,9 @@ def annotate(opened: Opened, spans: mne.Annotations, clock: Clock | None = None)
     clock = clock or Clock(np.zeros(1), np.array([0, raw.n_times / raw.info["sfreq"]]))
     onsets, recorded = clock.stored(spans.onset)
     durations = np.maximum(clock.stored(spans.onset + spans.duration)[0] - onsets, 0)
-    events = np.array([is_event(text) for text in spans.description], dtype=bool)
+    # Many files close with a remark just after their last sample.
+    recorded |= np.isclose(spans.onset - clock.began[-1], np.diff(clock.edges)[-1], 0, 5e-4)
+    events = matching(spans, is_event)
     # An event would be cut at the wrong sample, but what is left of a bad span is still bad.
     kept = recorded | (~events & (durations > 0))
     moved = spans.copy()
@@ -85,22 +98,24 @@ def add_breaks(raw: mne.io.BaseRaw, samples: Iterable[int]) -> None:
     raw.annotations.append(onsets, np.zeros(len(onsets)), _MNE * len(inside))
 
 
-def add_bad(raw: mne.io.BaseRaw, start: int, stop: int, name: str = "BAD_ACQ_SKIP") -> None:
-    """Annotate the samples from ``start`` up to ``stop``, which count from the first, as bad."""
-    sfreq = raw.info["sfreq"]
-    raw.annotations.append(raw.first_time + start / sfreq, (stop - start) / sfreq, name)
+def add_bad(
+    raw: mne.io.BaseRaw, starts: ArrayLike, stops: ArrayLike, name: str = "BAD_ACQ_SKIP"
+) -> None:
+    """Annotate the samples from each start up to its stop, counted from the first, as bad."""
+    first, last = np.clip([starts, stops], 0, raw.n_times).reshape(2, -1) / raw.info["sfreq"]
+    raw.annotations.append(raw.first_time + first, last - first, [name] * len(first))
 
 
 def breaks_of(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
     """Return the samples, counted from the first, that follow an annotated break."""
-    spans = raw.annotations
-    onsets = spans.onset[np.array([is_break(text) for text in spans.description], dtype=bool)]
-    samples = np.unique(to_samples(onsets - raw.first_time, raw.info["sfreq"]))
+    samples = samples_of(raw, is_break)
     return samples[(samples > 0) & (samples < raw.n_times)]
 
 
 def mark_breaks(raw: mne.io.BaseRaw) -> list[str]:
     """Annotate, in place, every break and bad span as MNE does its own; return notes."""
+    if type(raw.annotations) is not mne.Annotations:  # Those with HED tags take none without.
+        raw.set_annotations(spans_of(raw), verbose="error")
     spans, sfreq = raw.annotations, raw.info["sfreq"]
     breaks = {*breaks_of(raw), *_resumptions(raw)}
     redundant = []

@@ -63,8 +63,22 @@ def finish(opened: Opened) -> Contents:
             if segments := opened.segments or marked_segments(inst):
                 inst = cut_segments(opened, segments)
             else:
-                opened.notes += breaks
+                opened.notes += [Note(f"{opened.path.name}: {n}", "reading") for n in breaks]
     return Contents(inst, str(opened.path), opened.notes, stored_sfreq=opened.stored_sfreq)
+
+
+def adopt(raw: mne.io.BaseRaw) -> tuple[list[str], dict[str, float]]:
+    """Mark the breaks of a Raw that MNE opened, in place; return notes and its slow channels."""
+    notes, stored_sfreq = [], systems.stored_rates(raw)
+    if stored_sfreq:
+        raw.load_data(verbose="error")  # MNE upsamples them rightly only all at once.
+    if systems.hides_gaps(raw):
+        text = (
+            f"{raw.filenames[0]} has gaps (EDF+D), which MNE ignores: trials may span them, and "
+            "later events lie on the wrong samples. Open it with data_loaders.load instead."
+        )
+        notes.append(Note(text, "quality"))
+    return [*mark_breaks(raw), *notes], stored_sfreq
 
 
 def _open(path: Path) -> Opened:

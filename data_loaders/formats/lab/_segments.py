@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._errors import UnreadableError
 from ..._limits import check_tensor_size
-from ._marks import breaks_of, is_bad, is_event, is_zero, spans_of, to_samples
+from ._marks import breaks_of, is_bad, is_event, is_zero, matching, samples_of, spans_of, to_samples
 from ._opened import Opened, Segments
 
 
@@ -32,7 +32,7 @@ def as_epochs(
 
 def marked_segments(raw: mne.io.BaseRaw) -> Segments | None:
     """Find the segments of a file that has only marks to show: even breaks, a time zero each."""
-    zeros = _zeros(raw)
+    zeros = samples_of(raw, is_zero)
     if len(zeros) < 2 or len(set(np.diff(zeros))) > 1:
         return None
     length = int(zeros[1] - zeros[0])
@@ -47,13 +47,12 @@ def cut_segments(opened: Opened, segments: Segments) -> mne.EpochsArray:
     sfreq, starts = raw.info["sfreq"], np.asarray(segments.starts, dtype=np.int64)
     zero = segments.zero
     if zero is None:
-        marked = _zeros(raw)
+        marked = samples_of(raw, is_zero)
         zero = int(marked[0]) % length if len(marked) else 0
 
     spans = spans_of(raw)
     first, last = to_samples([spans.onset, spans.onset + spans.duration], sfreq)
-    bad = np.array([is_bad(text) for text in spans.description], dtype=bool)
-    events = np.array([is_event(text) for text in spans.description], dtype=bool)
+    bad, events = matching(spans, is_bad), matching(spans, is_event)
     usable, conditions = [], []
     for start in starts:
         touched = (bad & (first < start + length) & (last > start)).any()
@@ -81,9 +80,3 @@ def note_rejected(opened: Opened, count: int) -> None:
     if count:
         text = f"trials that are incomplete, span a break or are marked bad are left out: {count}."
         opened.note(text, "artefact")
-
-
-def _zeros(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
-    spans = raw.annotations
-    onsets = spans.onset[np.array([is_zero(text) for text in spans.description], dtype=bool)]
-    return np.unique(to_samples(onsets - raw.first_time, raw.info["sfreq"]))

@@ -1,6 +1,7 @@
 from ._brainvision import open_brainvision as open_brainvision
 from ._cnt import open_cnt as open_cnt
 from ._curry import open_curry as open_curry
+from ._edf import hides_gaps as hides_gaps
 from ._edf import open_edf as open_edf
 from ._eeglab import open_eeglab as open_eeglab
 from ._egi import open_mff as open_mff
@@ -9,3 +10,4 @@ from ._fif import open_fif as open_fif
 from ._gdf import open_gdf as open_gdf
 from ._nihon import open_nihon as open_nihon
 from ._persyst import open_persyst as open_persyst
+from ._records import stored_rates as stored_rates

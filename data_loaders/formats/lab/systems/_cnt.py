@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._errors import UnreadableError
-from .._marks import add_bad, add_breaks, to_samples
+from .._marks import add_bad, add_breaks, samples_of
 from .._opened import Opened, require
 
 _SETUP, _ELECTRODE = 900, 75  # bytes of the header, and of each channel in it
@@ -26,9 +26,7 @@ def open_cnt(path: Path) -> Opened:
 def _open_ant(path: Path) -> Opened:
     require("antio", "ANT Neuro's .cnt files")
     raw = mne.io.read_raw_ant(path)
-    spans = raw.annotations
-    marked = np.array([t.split("/")[0].lower() in _ANT_BREAKS for t in spans.description], bool)
-    add_breaks(raw, to_samples(spans.onset[marked], raw.info["sfreq"]))
+    add_breaks(raw, samples_of(raw, lambda text: text.split("/")[0].lower() in _ANT_BREAKS))
     return Opened(path, raw)
 
 
@@ -63,9 +61,9 @@ def _open_neuroscan(path: Path, setup: bytes) -> Opened:
         )
     breaks = samples[np.isin(flags, (_DC_RESET, _DISCONTINUITY))]
     add_breaks(raw, breaks)
-    for sample in breaks[(breaks > 1) & (breaks < raw.n_times)]:
-        # Readers differ by one on the sample that an event's offset means.
-        add_bad(raw, sample - 1, sample)
+    # Readers differ by one on the sample that an event's offset means.
+    inside = breaks[(breaks > 1) & (breaks < raw.n_times)]
+    add_bad(raw, inside - 1, inside)
     return opened
 
 

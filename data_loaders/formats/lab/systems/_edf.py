@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...._errors import UnreadableError, listing
 from .._edf_header import ANNOTATIONS, Header, read_header
-from .._marks import add_breaks, annotate
+from .._marks import add_breaks, annotate, breaks_of
 from .._opened import Clock, Opened, decode_label
 from ._records import describe_channels, layout_of
 
@@ -51,6 +51,18 @@ def open_edf(path: Path) -> Opened:
     units = [decode_label(header.units[i]) for i in signals]
     describe_channels(opened, units, lambda names: read(include=names))
     return opened
+
+
+def hides_gaps(raw: mne.io.BaseRaw) -> bool:
+    """Tell whether MNE read a file with gaps as if it had none."""
+    path = raw.filenames[0]
+    if not path or layout_of(raw).get("subtype") not in ("edf", "bdf"):
+        return False
+    try:
+        gaps = read_header(path).discontinuous and open_edf(path).clock is not None
+    except (OSError, ValueError):
+        return False  # The samples may be in memory, and the file gone.
+    return gaps and not len(breaks_of(raw))
 
 
 def _records(path: Path, header: Header, width: int) -> NDArray[np.uint8]:

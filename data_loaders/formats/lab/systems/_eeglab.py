@@ -104,8 +104,7 @@ def _mark(opened: Opened, events: list[dict[str, Any]], length: int) -> None:
     if isinstance(inst, mne.io.BaseRaw):
         opened.note_lost_events(max(len(events) - len(inst.annotations), 0))
         add_breaks(inst, breaks)
-        for start, stop in bad:
-            add_bad(inst, start, min(stop, inst.n_times), "BAD_interval")
+        add_bad(inst, [start for start, _ in bad], [stop for _, stop in bad], "BAD_interval")
         return
     inside = [sample for sample in breaks if sample % length] + [start for start, _ in bad]
     spoilt = sorted({sample // length for sample in inside} & set(range(len(inst))))

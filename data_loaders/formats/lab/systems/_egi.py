@@ -56,9 +56,8 @@ def _find_segments(opened: Opened, per_tick: float) -> None:
     names, segments = map(list, zip(*found, strict=True))
     ticks = _times(segments, "beginTime", "endTime", "evtBegin")
     starts, stops, zeros = np.rint(ticks.T * per_tick).astype(int)
-    for segment, start, stop in zip(segments, starts, stops, strict=True):
-        if segment.get("status") == "bad":
-            add_bad(opened.inst, start, stop, "BAD_segment")
+    bad = [segment.get("status") == "bad" for segment in segments]
+    add_bad(opened.inst, starts[bad], stops[bad], "BAD_segment")
     if any(segment.findtext("{*}name") == "Average" for segment in segments):
         opened.note("it holds averages of trials, and not the trials themselves.", "quality")
     if len(set(stops - starts)) == 1:

@@ -15,8 +15,7 @@ _UNITS = {0: "", 4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}  # ISO 11073 cod
 
 def open_gdf(path: Path) -> Opened:
     """Open a GDF file of version 1 or 2."""
-    read = partial(mne.io.read_raw_gdf, path, verbose="error")
-    opened = Opened(path, read())
+    opened = Opened(path, mne.io.read_raw_gdf(path, verbose="error"))
     layout = layout_of(opened.inst)
     if layout["events"]:
         _, samples, codes, _, lengths = layout["events"]
@@ -24,12 +23,22 @@ def open_gdf(path: Path) -> Opened:
         annotate(opened, mne.Annotations(samples / rate, lengths / rate, codes.astype(str)))
     _mark_missing(opened.inst)
     units = _units(path, layout["nchan"], coded=layout["number"] >= 1.9)
-    describe_channels(opened, units, lambda names: _open_some(path, names))
+    describe_channels(opened, units, partial(_read_some, opened.inst))
     return opened
 
 
-def _open_some(path: Path, names: list[str]) -> mne.io.BaseRaw:
-    return mne.io.read_raw_gdf(path, include=names, verbose="error")
+def _read_some(raw: mne.io.BaseRaw, names: list[str]) -> mne.io.BaseRaw:
+    """Read channels of one rate as they are stored. Asked for some, MNE returns the first ones."""
+    layout, picks = layout_of(raw), [raw.ch_names.index(name) for name in names]
+    ends = np.cumsum([0, *layout["n_samps"]])
+    shape = (int(layout["n_records"]), int(ends[-1]))
+    records = np.memmap(
+        raw.filenames[0], layout["dtype_np"], "r", int(layout["data_offset"]), shape
+    )
+    values = np.array([records[:, ends[i] : ends[i + 1]].ravel() for i in picks])
+    step, offset, unit = (layout[key][picks, np.newaxis] for key in ("cal", "offsets", "units"))
+    info = mne.create_info(names, raw.info["sfreq"] * values.shape[1] / raw.n_times)
+    return mne.io.RawArray((values * step + offset) * unit, info, verbose="error")
 
 
 def _units(path: Path, n: int, coded: bool) -> list[str]:
@@ -52,5 +61,4 @@ def _mark_missing(raw: mne.io.BaseRaw) -> None:
         start = max(sample - reach, 0)
         missing = ~(raw.get_data(picks, start, sample + reach) > lowest).any(axis=0)
         edges = start + np.flatnonzero(np.diff(missing, prepend=False, append=False))
-        for first, last in edges.reshape(-1, 2):
-            add_bad(raw, first, last)
+        add_bad(raw, edges[::2], edges[1::2])

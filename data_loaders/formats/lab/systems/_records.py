@@ -18,6 +18,24 @@ def layout_of(raw: mne.io.BaseRaw) -> dict[str, Any]:
     return layout
 
 
+def stored_rates(raw: mne.io.BaseRaw) -> dict[str, float]:
+    """Return the rate of each signal that MNE upsampled as it read the file, if it did."""
+    layout = layout_of(raw)
+    if "record_length" not in layout or len(raw._read_picks[0]) != len(raw.ch_names):
+        return {}
+    # By place, as channels may have been dropped or renamed. Added ones are fast.
+    counts = np.append(layout["n_samps"][layout["sel"]], layout["max_samp"])
+    counts = counts[np.minimum(raw._read_picks[0], len(counts) - 1)]
+    rates = counts * layout["record_length"][1] / layout["record_length"][0]
+    return {
+        name: float(rate)
+        for name, kind, count, rate in zip(
+            raw.ch_names, raw.get_channel_types(), counts, rates, strict=True
+        )
+        if kind != "stim" and count < layout["max_samp"] and rate < raw.info["sfreq"]
+    }
+
+
 def describe_channels(
     opened: Opened, units: Sequence[str], reopen: Callable[[list[str]], mne.io.BaseRaw]
 ) -> None:
@@ -36,13 +54,9 @@ def describe_channels(
             "the values is unknown."
         )
 
-    counts = layout["n_samps"][layout["sel"]]
-    fastest, groups = layout["max_samp"], []
-    for count in np.unique(counts[signals & (counts < fastest)]):
-        group = names[signals & (counts == count)].tolist()
-        opened.stored_sfreq |= dict.fromkeys(group, float(raw.info["sfreq"] * count / fastest))
-        if count:  # GDF keeps the values of a sparse channel among its events.
-            groups.append(reopen(group))
-    if groups:
-        seams = [int(sample) for sample in breaks_of(raw) if sample % fastest == 0]
+    slow = opened.stored_sfreq = stored_rates(raw)
+    # GDF keeps the values of a sparse channel, whose rate is 0, among its events.
+    if rates := sorted(set(slow.values()) - {0}):
+        groups = [reopen([name for name in slow if slow[name] == rate]) for rate in rates]
+        seams = [int(sample) for sample in breaks_of(raw) if sample % layout["max_samp"] == 0]
         opened.inst = upsample(raw, groups, seams)
