@@ -54,9 +54,10 @@ def noisy_channels(data: Array) -> dict[int, Note]:
         return {}
     loud = size > _NOISY * typical
     shared = np.minimum(*(_correlations(x, loud).max(axis=1) for x in (data, local)))
-    often = max(_OFTEN * n_trials, MIN_TRIALS - 1)
-    noisy = (loud.sum(axis=0) > often) & (shared < _WEAK)
-    noisy |= (size > _WILD * typical).sum(axis=0) > max(often, n_trials / 2)
+    # A few huge artefacts ring into more trials, but far more faintly.
+    full = loud & (size > np.quantile(size, 0.95, axis=0) / _NOISY)
+    often = (full.sum(axis=0) > max(_OFTEN * n_trials, 2)) | (loud.mean(axis=0) > 0.5)
+    noisy = (often & (shared < _WEAK)) | ((size > _WILD * typical).mean(axis=0) > 0.5)
 
     found = {}
     if n_channels >= _MIN_RELATED:
