@@ -15,6 +15,7 @@ from ._timing import Timing
 # A trial is outlying from this robust z of a log power, within limits on the power itself.
 _Z = 5.0
 _ROUGH, _LOCAL, _LOUD, _CERTAIN = 3.0, 10.0, 15.0, 100.0  # times the usual
+_SWING = 5.0  # times the usual range, with as many times the usual power in the band
 _CORE = 0.75  # the share of trials that defines what is usual
 _FOLDS = 5
 _RIDGE = 1e-3  # lets the channels be dependent, as after an average reference
@@ -75,11 +76,12 @@ def noisy_channels(data: Array) -> dict[int, Note]:
     return dict(sorted(found.items())) if len(found) < n_channels / 2 else {}
 
 
-def outlying_trials(data: Array, labels: Sequence[str]) -> dict[int, Note]:
+def outlying_trials(data: Array, spread: Array, labels: Sequence[str]) -> dict[int, Note]:
     """Return the trials of (trial, channel, time) data that would dominate a graph.
 
     A graph rests on the part of each channel that the others do not predict, which is small
     on a head. An artefact raises that part; a stronger rhythm raises the rest as much.
+    A blink is as smooth as a rhythm, but shows in `spread`, the (trial, channel) unfiltered range.
     """
     n_trials, n_channels, _ = data.shape
     usual = np.median(_power(data), axis=0) if n_channels else np.zeros(0)
@@ -96,6 +98,7 @@ def outlying_trials(data: Array, labels: Sequence[str]) -> dict[int, Note]:
     local = own / np.maximum(predicted, 1)
     loud = _stands_out(np.maximum(overall, distance), _LOUD)
     rough = _stands_out(distance, _ROUGH) & (distance > np.quantile(predicted, 0.9, axis=1))
+    loud |= (np.minimum(_relative(spread), power) > _SWING).any(axis=1)
     found = {}
     for trial in np.flatnonzero(loud | rough | _stands_out(local.max(axis=1), _LOCAL)).tolist():
         others, worst = np.sort(power[trial])[-2:]

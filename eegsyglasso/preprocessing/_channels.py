@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Channels:
     # The scalp channels among which a noisy one stands out. Picking or rebuilding some of them
     # does not change the set, and so changes no verdict.
     witnesses: list[int]
+    unpicked: set[int] = field(default_factory=set)
 
     @property
     def nodes(self) -> list[int]:
@@ -76,6 +77,7 @@ def choose_channels(recording: Recording, settings: Settings) -> Channels:
                     channel, Note("not among the picked channels", "unchosen")
                 )
                 channels.rebuilt.pop(channel, None)
+                channels.unpicked.add(channel)
 
     good_shares = _good_shares(signals)
     typical = np.median(good_shares[sound])

@@ -1,6 +1,6 @@
 """What a reader is told of the preparation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -48,28 +48,24 @@ def describe_preparation(settings: Settings) -> list[str]:
     if s.clean:
         sentences.append(
             "Channels that were far noisier than the others or unrelated to them were rejected, "
-            "and so were trials whose power, or the part of it that other channels did not "
-            "predict, was a robust outlier."
+            "and so were trials with an outlying power in the band, overall or in the part that "
+            "other channels did not predict, or with an outlying swing."
         )
     if s.max_trials:
         sentences.append(f"At most {s.max_trials} trials, drawn at random, were used.")
     return [*sentences, _REFERENCES[s.reference]]
 
 
-def cleaning_notes(
-    channels: Mapping[str, str], trials: Mapping[int, str], n_trials: int, clean: bool
-) -> list[Note]:
-    """Say which channels and how many of `n_trials` stand out, and whether they were used."""
-    named = listing(f"{label} ({reason})" for label, reason in channels.items())
-    if clean:
-        which = f", and the channel{'s' * (len(channels) > 1)} {named}" if channels else ""
-        text = f"Cleaning left out {len(trials)} of {n_trials} trials{which or ' and no channel'}."
-        return [Note(text, "method")]
-    found = []
-    if trials:
-        found.append(f"{len(trials)} of {n_trials} trials ({listing(trials)}, counting from 0)")
-    if channels:
-        found.append(f"the channel{'s' * (len(channels) > 1)} {named}")
+def cleaned(channels: Mapping[str, str], trials: Collection[int], n_trials: int) -> Note:
+    """Say which channels and how many of `n_trials` were left out."""
+    text = f"Cleaning left out {len(trials)} of {n_trials} trials and {_named(channels)}."
+    return Note(text, "method")
+
+
+def suspects(channels: Mapping[str, str], trials: Collection[int], n_trials: int) -> list[Note]:
+    """Say which channels and trials stand out, if any do."""
+    found = [f"{len(trials)} of {n_trials} trials ({listing(trials)}, counting from 0)"]
+    found = found * bool(trials) + [_named(channels)] * bool(channels)
     text = (
         f"Likely artefacts were found in {' and in '.join(found)}. They were used, and a few can "
         "change most of a graph. To leave them out, give --clean (in Python, clean=True)."
@@ -91,3 +87,8 @@ def near_copies(data: Array, labels: Sequence[str]) -> list[Note]:
         "or a shared signal rather than connectivity."
     )
     return [Note(text, "quality")]
+
+
+def _named(channels: Mapping[str, str]) -> str:
+    named = listing(f"{label} ({reason})" for label, reason in channels.items())
+    return f"the channel{'s' * (len(channels) > 1)} {named}" if channels else "no channel"

@@ -75,11 +75,12 @@ class Survey:
     """What `prepare` would make of a recording."""
 
     labels: tuple[str, ...]  # the nodes
-    unusable: dict[str, str]  # by label, why a scalp channel is left out for its signal or mark
+    unusable: dict[str, str]  # by label, why a wanted scalp channel is left out
     n_trials: int
     recorded_sfreq: float
     span: tuple[float, float]  # a trial's first and last time in s as recorded or cut, uncropped
-    sfreq: float  # of the tensor
+    start: float  # of the tensor, in s
+    sfreq: float
     n_times: int
     continuous: bool
 
@@ -150,11 +151,14 @@ def survey(recording: Recording, settings: Settings) -> Survey:
         unusable={
             channels.labels[channel]: reason
             for channel, reason in sorted(channels.dropped.items())
-            if channels.scalp[channel] and reason.kind == "artefact"
+            if channels.scalp[channel]
+            and channel not in channels.unpicked
+            and reason.kind == "artefact"
         },
         n_trials=len(selection.kept),
         recorded_sfreq=recording.sfreq,
         span=(whole.first, whole.last),
+        start=recipe.timing.target.first,
         sfreq=recipe.timing.target.rate,
         n_times=recipe.timing.target.size,
         continuous=recording.continuous,

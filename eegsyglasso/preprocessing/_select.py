@@ -13,7 +13,7 @@ from .._settings import MIN_TRIALS, Settings
 from ._artefacts import noisy_channels, outlying_trials, thinned
 from ._channels import Channels, choose_channels, match
 from ._filter import Array
-from ._notes import cleaning_notes
+from ._notes import cleaned, suspects
 from ._trials import Index, Reading, Trials
 
 _FLAT = 1e-6  # of a channel's usual range
@@ -40,62 +40,46 @@ def select(
     channels = choose_channels(recording, settings)
     _check_nodes(channels)
     trials = Trials(recording, settings, [channels.names[i] for i in channels.measured], progress)
-    notes = list(trials.notes)
-    dropped = _unwanted_trials(trials, settings, notes)
-    wanted = _remaining(trials, dropped)
-    columns = sorted({*channels.measured, *channels.witnesses})
-    reading = trials.read(wanted, columns, filtered)
-    if not (finite := np.isfinite(reading.spread).all(axis=0)).all():
-        name = channels.names[columns[finite.argmin()]]
-        raise InputError(f"channel {name} has NaN or infinite samples.")
+    dropped, remarks = _unwanted_trials(trials, settings)
+    notes = [*trials.notes, *remarks]
+    reading = trials.read(
+        _remaining(trials, dropped), sorted({*channels.measured, *channels.witnesses}), filtered
+    )
+    flat, remarks = _flat(reading, channels, recording.continuous)
+    notes += remarks
 
-    def samples(rows: Index, of: list[int]) -> Array:
-        data = thinned(reading.data, trials.timing)
-        return data[np.ix_(np.searchsorted(wanted, rows), np.searchsorted(columns, of))]
-
-    flat = _flat(reading, np.array(channels.scalp)[columns], recording.continuous, notes)
-    for channel, count in zip(columns, flat.sum(axis=0), strict=True):
-        if count > len(wanted) / 2:
-            channels.condemn(channel, Note(f"flat in {count} of {len(wanted)} trials", "artefact"))
-    noisy: dict[int, Note] = {}
-    if filtered:
-        found = noisy_channels(samples(wanted, channels.witnesses))
-        noisy = {channels.witnesses[row]: reason for row, reason in found.items()}
-    used = channels.measured
+    for channel, count in zip(reading.channels, flat.sum(axis=0), strict=True):
+        if count > len(flat) / 2:
+            channels.condemn(channel, Note(f"flat in {count} of {len(flat)} trials", "artefact"))
+    noisy = _noisy(reading, channels, trials) if filtered else {}
+    faults = {channels.labels[i]: reason for i, reason in noisy.items() if i in channels.measured}
     if settings.clean:
         for channel, reason in noisy.items():
             channels.condemn(channel, reason)
     _check_nodes(channels)
 
-    measured = np.searchsorted(columns, channels.measured)
-    names = np.array(channels.names)[channels.measured]
-    spoiled = _spoiled(flat[:, measured], reading.peak[:, measured], names, settings)
-    dropped |= {int(wanted[row]): reason for row, reason in spoiled.items()}
-    kept = _remaining(trials, dropped, _unit_advice(reading.peak[:, measured], settings))
-
+    spoiled, advice = _spoiled(reading, flat, channels, settings)
+    dropped |= spoiled
+    kept = _remaining(trials, dropped, advice)
     outlying: dict[int, Note] = {}
     if filtered:
         judged = [i for i in channels.measured if channels.scalp[i] and i not in noisy]
-        walls = wanted[list(spoiled)]
-        trials.isolate(wanted, columns, walls, reading.data)
-        found = outlying_trials(samples(kept, judged), [channels.labels[i] for i in judged])
+        trials.isolate(reading, spoiled)
+        outlying = _outlying(reading, kept, judged, channels, trials)
         # An artefact rings into its neighbours, which are sound once it is cut out.
-        walls = np.r_[walls, kept[list(found)]]
-        if settings.clean and found and trials.isolate(wanted, columns, walls, reading.data):
-            found = outlying_trials(samples(kept, judged), [channels.labels[i] for i in judged])
-        outlying = {int(kept[row]): reason for row, reason in found.items()}
-    n_judged = len(kept)
+        if settings.clean and outlying and trials.isolate(reading, spoiled | outlying):
+            outlying = _outlying(reading, kept, judged, channels, trials)
     if settings.clean:
+        notes.append(cleaned(faults, outlying, len(kept)))
         dropped |= outlying
-    kept = _subset(_remaining(trials, dropped), dropped, settings)
+    dropped |= _surplus(_remaining(trials, dropped), settings)
+    kept = _remaining(trials, dropped)
     if not settings.clean:
-        outlying = {trial: reason for trial, reason in outlying.items() if trial not in dropped}
-        n_judged = len(kept)
-    faults = {channels.labels[i]: reason for i, reason in noisy.items() if i in used}
-    notes += cleaning_notes(faults, outlying, n_judged, settings.clean)
+        notes += suspects(faults, [trial for trial in outlying if trial not in dropped], len(kept))
+
     data = reading.data
-    if (len(kept), len(measured)) != data.shape[:2]:
-        data = data[np.ix_(np.searchsorted(wanted, kept), measured)]
+    if (len(kept), len(channels.measured)) != data.shape[:2]:
+        data = data[reading.index(kept, channels.measured)]
     return Selection(channels, trials, kept, dict(sorted(dropped.items())), data, notes)
 
 
@@ -114,8 +98,8 @@ def _check_nodes(channels: Channels) -> None:
         raise InputError("interpolation needs at least two sound scalp channels.")
 
 
-def _unwanted_trials(trials: Trials, settings: Settings, notes: list[Note]) -> dict[int, Note]:
-    conditions = trials.conditions
+def _unwanted_trials(trials: Trials, settings: Settings) -> tuple[dict[int, Note], list[Note]]:
+    conditions, notes = trials.conditions, []
     chosen = [True] * len(conditions)
     if settings.conditions:
         present = [*conditions, *(name for names in trials.events for name in names)]
@@ -136,7 +120,7 @@ def _unwanted_trials(trials: Trials, settings: Settings, notes: list[Note]) -> d
             dropped[trial] = Note("not of a chosen condition", "unchosen")
         elif error and not settings.include_errors:
             dropped[trial] = Note("labelled as an error", "unchosen")
-    return dropped
+    return dropped, notes
 
 
 def _remaining(trials: Trials, dropped: dict[int, Note], advice: str = "") -> Index:
@@ -154,10 +138,13 @@ def _remaining(trials: Trials, dropped: dict[int, Note], advice: str = "") -> In
 
 
 def _flat(
-    reading: Reading, scalp: NDArray[np.bool_], continuous: bool, notes: list[Note]
-) -> NDArray[np.bool_]:
+    reading: Reading, channels: Channels, continuous: bool
+) -> tuple[NDArray[np.bool_], list[Note]]:
     """Tell which (trial, channel) are flat. Each channel is its own yardstick."""
-    spread = reading.spread
+    spread, notes = reading.spread, []
+    if not (finite := np.isfinite(spread).all(axis=0)).all():
+        name = channels.names[reading.channels[finite.argmin()]]
+        raise InputError(f"channel {name} has NaN or infinite samples.")
     if continuous and not spread.any() and np.ptp(reading.mean, axis=0).any():
         # Filtering precedes cutting, so steps between epochs still leave something to fit.
         spread = np.broadcast_to(np.ptp(reading.mean, axis=0), spread.shape)
@@ -166,40 +153,52 @@ def _flat(
             "no EEG waveform: the graphs describe the filter's response to those steps."
         )
         notes.append(Note(text, "quality"))
-    usual = np.quantile(spread, 0.75, axis=0)
+    usual, scalp = np.quantile(spread, 0.75, axis=0), np.array(channels.scalp)[reading.channels]
     if scalp.any():  # rounding errors are all that is left of a channel that was its own reference
         usual[scalp] = np.maximum(usual[scalp], min(np.median(usual[scalp]), _FAINTEST))
-    return spread <= _FLAT * usual
+    return spread <= _FLAT * usual, notes
 
 
 def _spoiled(
-    flat: NDArray[np.bool_], peak: Array, names: NDArray, settings: Settings
-) -> dict[int, Note]:
-    """Return the rows that are flat on a channel or pass the amplitude limit."""
-    reasons = {}
+    reading: Reading, flat: NDArray[np.bool_], channels: Channels, settings: Settings
+) -> tuple[dict[int, Note], str]:
+    """Return the trials that are flat on a channel or pass the amplitude limit, and advice."""
+    used = reading.index(reading.trials, channels.measured)
+    names, peak = np.array(channels.names)[channels.measured], 1e6 * reading.peak[used].max(axis=1)
+    reasons, advice = {}, ""
     if (limit := settings.max_amplitude_uv) is not None:
-        rows = np.flatnonzero(peak.max(axis=1) > limit * 1e-6)
-        reasons = dict.fromkeys(rows.tolist(), Note(f"amplitude above {limit:g} µV", "artefact"))
-    for row in np.flatnonzero(flat.any(axis=1)).tolist():
-        reasons[row] = Note(f"flat on {', '.join(names[flat[row]])}", "artefact")
-    return reasons
+        reason = Note(f"amplitude above {limit:g} µV", "artefact")
+        reasons = dict.fromkeys(reading.trials[peak > limit].tolist(), reason)
+        if np.median(peak) > limit:
+            advice = (
+                f" A typical trial reaches {np.median(peak):.3g} µV. If that is implausible, check "
+                "the unit in the file, or --unit for a bare matrix. Otherwise raise the limit, or "
+                "give --clean in its place."
+            )
+    for trial, where in zip(reading.trials.tolist(), flat[used], strict=True):
+        if where.any():
+            reasons[trial] = Note(f"flat on {', '.join(names[where])}", "artefact")
+    return reasons, advice
 
 
-def _unit_advice(peak: Array, settings: Settings) -> str:
-    typical = 1e6 * np.median(peak.max(axis=1))
-    if settings.max_amplitude_uv is None or typical <= settings.max_amplitude_uv:
-        return ""
-    return (
-        f" A typical trial reaches {typical:.3g} µV. If that is implausible, check the unit in "
-        "the file, or --unit for a bare matrix. Otherwise raise the limit, or use --clean."
-    )
+def _noisy(reading: Reading, channels: Channels, trials: Trials) -> dict[int, Note]:
+    data = thinned(reading.data, trials.timing)[reading.index(reading.trials, channels.witnesses)]
+    return {channels.witnesses[row]: reason for row, reason in noisy_channels(data).items()}
 
 
-def _subset(kept: Index, dropped: dict[int, Note], settings: Settings) -> Index:
-    """Keep at most `max_trials` trials, and add the others to `dropped`."""
+def _outlying(
+    reading: Reading, kept: Index, judged: list[int], channels: Channels, trials: Trials
+) -> dict[int, Note]:
+    index, labels = reading.index(kept, judged), [channels.labels[i] for i in judged]
+    data = thinned(reading.data, trials.timing)[index]
+    found = outlying_trials(data, reading.spread[index], labels)
+    return {int(kept[row]): reason for row, reason in found.items()}
+
+
+def _surplus(kept: Index, settings: Settings) -> dict[int, Note]:
+    """Return the trials beyond `max_trials`."""
     if settings.max_trials is None:
-        return kept
+        return {}
     order = np.random.default_rng(settings.seed).permutation(kept)
     reason = Note(f"not in the random subset of {settings.max_trials}", "unchosen")
-    dropped |= dict.fromkeys(order[settings.max_trials :].tolist(), reason)
-    return np.sort(order[: settings.max_trials])
+    return dict.fromkeys(order[settings.max_trials :].tolist(), reason)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from data_loaders import InputError
 
-from .._settings import Settings
+from .._settings import SELECTING, Settings
 from ._filter import Array, Mask
 
 _PREFERRED_SAMPLES = 256
@@ -95,6 +95,8 @@ def plan_timing(whole: Grid, continuous: bool, settings: Settings) -> tuple[rang
     recorded = whole.take(part)
     _checked(recorded, settings.window, "window")
     band, rate = settings.band, settings.resample
+    if rate == "auto" and settings.alpha in SELECTING:
+        rate = "band"  # where samples predict each other almost exactly, these rules keep no edge
     if rate is None or rate == "auto" or (rate == "band" and band is None):
         mask = None if band is None else Mask.of(band, settings.taper, whole.rate)
         window = recorded.within(settings.window)

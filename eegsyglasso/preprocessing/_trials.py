@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,13 +25,21 @@ _BLOCK = 2**21  # values of epochs filtered at once
 _LONG = 2**25  # values, from which reading shows its progress
 
 
-class Reading(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Reading:
     """Some channels of some trials. The amplitudes are (trial, channel), before the filter."""
 
+    trials: Index  # ascending, as are the channels
+    channels: list[int]
     spread: Array  # from lowest to highest
     peak: Array  # the largest distance from the mean
     mean: Array
     data: Array  # (trial, channel, time) at the tensor's times; no times unless filtered
+
+    def index(self, trials: Index, channels: list[int]) -> tuple[Index, ...]:
+        """Return the index of some of the trials and channels in the arrays."""
+        rows = np.searchsorted(self.trials, trials)
+        return np.ix_(rows, np.searchsorted(self.channels, channels))
 
 
 class Trials:
@@ -73,11 +81,11 @@ class Trials:
         if settings.band is not None:
             self.notes += check_duration(settings.band, settings.taper, duration)
 
-    def read(self, trials: Index, channels: Sequence[int], filtered: bool) -> Reading:
+    def read(self, trials: Index, channels: list[int], filtered: bool) -> Reading:
         """Read the trials in pieces, so that no long recording is whole at its recorded rate."""
         shape = (len(trials), len(channels))
         data = np.empty((*shape, self.timing.target.size if filtered else 0))
-        reading = Reading(np.empty(shape), np.empty(shape), np.empty(shape), data)
+        reading = Reading(trials, channels, np.empty(shape), np.empty(shape), np.empty(shape), data)
         if self.cut is None:
             pieces = self._epochs(trials, channels, filtered)
         else:
@@ -96,15 +104,16 @@ class Trials:
                 bar.update(len(rows))
         return reading
 
-    def isolate(self, trials: Index, channels: Sequence[int], spoiled: Index, data: Array) -> bool:
-        """Filter `data` again, with the `spoiled` trials cut out so that they ring into no other.
+    def isolate(self, reading: Reading, spoiled: Collection[int]) -> bool:
+        """Filter again, with the `spoiled` trials cut out so that they ring into no other.
 
         Return whether there was anything to do.
         """
-        if self.cut is None or self.timing.mask is None or not len(spoiled):
+        if self.cut is None or self.timing.mask is None or not spoiled:
             return False
-        starts, limits, length = self.cut.starts[trials], self.cut.limits[trials], self.cut.length
-        walls = np.r_[-np.inf, np.sort(self.cut.starts[spoiled]), np.inf]
+        starts, limits = self.cut.starts[reading.trials], self.cut.limits[reading.trials]
+        length = self.cut.length
+        walls = np.r_[-np.inf, np.sort(self.cut.starts[list(spoiled)]), np.inf]
         before = walls[np.searchsorted(walls, starts, "right") - 1] + length
         after = walls[np.searchsorted(walls, starts, "left")]
         first = np.maximum(limits[:, 0], np.minimum(before, starts))
@@ -112,8 +121,8 @@ class Trials:
         distance = np.minimum(starts - before, after - starts - length)
         near = np.flatnonzero(distance < self.timing.mask.ringing * self.whole.rate)
         limits = np.column_stack([first, last]).astype(int)[near]
-        for rows, _, transformed in self._pieces(starts[near], limits, channels, True):
-            data[near[rows]] = transformed
+        for rows, _, transformed in self._pieces(starts[near], limits, reading.channels, True):
+            reading.data[near[rows]] = transformed
         return True
 
     def _epochs(self, trials: Index, channels: Sequence[int], filtered: bool) -> Iterator[Piece]:
@@ -121,7 +130,9 @@ class Trials:
         step = max(1, _BLOCK // (len(channels) * len(self._part)))
         for first in range(0, len(trials), step):
             rows = np.arange(first, min(first + step, len(trials)))
-            epochs = samples[np.ix_(trials[rows], np.array(channels))].astype(np.float64, copy=False)
+            epochs = samples[np.ix_(trials[rows], np.array(channels))].astype(
+                np.float64, copy=False
+            )
             yield rows, epochs, self.timing.of_epochs(epochs) if filtered else None
 
     def _pieces(
