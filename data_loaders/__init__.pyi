@@ -7,4 +7,5 @@ from ._notes import Note as Note
 from ._notes import kind_of as kind_of
 from ._recording import Recording as Recording
 from ._recording import signals_of as signals_of
+from .channels import standard_names as standard_names
 from .signals import cut_epochs as cut_epochs

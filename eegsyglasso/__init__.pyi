@@ -17,3 +17,4 @@ from .running import run_cohort as run_cohort
 from .running import run_subject as run_subject
 
 __version__: str
+from .running import run_bands as run_bands

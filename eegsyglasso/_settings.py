@@ -239,6 +239,14 @@ class Settings:
         return numbers
 
 
+def band_name(band: tuple[float, float] | None) -> str:
+    """Name a band for a folder or a heading."""
+    if band is None:
+        return "unfiltered"
+    named = (name for name, limits in BANDS.items() if limits == band)
+    return next(named, f"{band[0]:g}-{band[1]:g}Hz")
+
+
 def combine(settings: Settings | None, options: dict[str, Any]) -> Settings:
     """Return `settings` with `options`; another preset gives what neither of them has changed."""
     if settings is None:

@@ -2,8 +2,6 @@ from . import measures as measures
 from ._fit import SURPLUS as SURPLUS
 from ._fit import describe_fit as describe_fit
 from ._outputs import facts as facts
-from ._outputs import is_complete as is_complete
-from ._outputs import publish as publish
 from ._outputs import subject_files as subject_files
 from ._result import Result as Result
 from ._result import load_result as load_result

@@ -1,20 +1,24 @@
 """The files in a subject's folder."""
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..storage import FORMAT_VERSION, encode, strict_json, tsv, write_files
+from data_loaders import kind_of
+
+from ..storage import (
+    FORMAT_VERSION,
+    RESULT,
+    SUMMARY,
+    digests,
+    encode,
+    strict_json,
+    tsv,
+)
 from ._result import Result
 from .measures import region_edges
-
-_SUMMARY = "summary.json"
-_OPTIONAL = ("trial_edges.tsv", "trials.png")
 
 
 def facts(result: Result) -> dict[str, Any]:
@@ -36,43 +40,48 @@ def facts(result: Result) -> dict[str, Any]:
     }
 
 
+def provenance(result: Result) -> dict[str, Any]:
+    """Return whose recording it is, and how it was recorded and cleaned."""
+    n_recorded = len(result.trials) + len(result.dropped_trials)
+    return {
+        "person": result.person,
+        "condition": result.condition,
+        "recorded_sfreq": result.recorded_sfreq,
+        "continuous": result.continuous,
+        "recorded_seconds": n_recorded * len(result.times) / result.sfreq,
+        "n_rejected": list(map(kind_of, result.dropped_trials.values())).count("artefact"),
+        "n_interpolated": len(result.interpolated),
+        "n_lagged_edges": len(result.edges("lagged")) if "lagged" in result.views else None,
+    }
+
+
 def subject_files(result: Result, figures: Mapping[str, bytes]) -> dict[str, bytes]:
     """Return the content of a subject's folder, by file name."""
     nodes = result.nodes()
+    modes = [*result.factors, *["lagged"] * ("lagged" in result.views)]
     files = {
-        "result.npz": encode(vars(result)),
-        **{f"{mode}_edges.tsv": tsv(result.edges(mode)) for mode in result.factors},
+        RESULT: encode(vars(result)),
+        **{f"{mode}_edges.tsv": tsv(result.edges(mode)) for mode in modes},
         "nodes.tsv": tsv(nodes),
         "regions.tsv": tsv(region_edges(result.graph(), nodes["region"].tolist())),
         **figures,
     }
-    summary = facts(result) | {
-        "density": result.density,
-        "measures": result.measures(),
-        "dropped_channels": result.dropped_channels,
-        "dropped_trials": result.dropped_trials,
-        "skipped_files": result.skipped_files,
-        "notes": [*result.notes, *result.shortfalls()],
-        "settings": asdict(result.settings),
-        "versions": result.versions,
-        "format_version": FORMAT_VERSION,
-        "files": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
-    }
-    return files | {_SUMMARY: strict_json(summary)}
-
-
-def publish(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write a subject's files, with the summary last."""
-    write_files(folder, files, marker=_SUMMARY, stale=_OPTIONAL)
-
-
-def is_complete(folder: Path) -> bool:
-    """Tell whether every file that the summary lists is there and unchanged."""
-    try:
-        digests = json.loads((folder / _SUMMARY).read_bytes())["files"].items()
-        return all(
-            hashlib.sha256((folder / name).read_bytes()).hexdigest() == digest
-            for name, digest in digests
-        )
-    except (AttributeError, KeyError, OSError, TypeError, ValueError):
-        return False
+    summary = (
+        facts(result)
+        | provenance(result)
+        | {
+            "views": result.views,
+            "density": result.density,
+            "measures": result.measures(),
+            "dropped_channels": result.dropped_channels,
+            "interpolated": result.interpolated,
+            "dropped_trials": result.dropped_trials,
+            "skipped_files": result.skipped_files,
+            "notes": [*result.notes, *result.shortfalls()],
+            "settings": asdict(result.settings),
+            "versions": result.versions,
+            "format_version": FORMAT_VERSION,
+            "files": digests(files),
+        }
+    )
+    return files | {SUMMARY: strict_json(summary)}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from data_loaders import InputError, electrodes
 
-from .._settings import Settings
+from .._settings import SELECTING, Settings
 from ..models import n_edges, strongest_edges, threshold
 from ..storage import StrPath, decode, encode, reading, write_files
 from . import _coupling, measures
@@ -84,6 +84,8 @@ class Result:
         Whether the trials were cut from continuous data.
     interpolated : dict
         The nodes that were rebuilt from the others, and why.
+    recording_notes : list of str
+        Those of `notes` that came from reading the files, which a resumed run renews.
     conduction_factor : ndarray, shape (n_nodes, n_nodes), or None
         The node factor of unconnected sources in a spherical head, through the same pipeline.
     lagged, lagged_p : ndarray, shape (n_nodes, n_nodes), or None
@@ -121,6 +123,7 @@ class Result:
     recorded_sfreq: float | None = None
     continuous: bool | None = None
     interpolated: dict[str, str] = field(default_factory=dict)
+    recording_notes: list[str] = field(default_factory=list)
     conduction_factor: Array | None = None
     lagged: Array | None = None
     lagged_p: Array | None = None
@@ -128,7 +131,7 @@ class Result:
     @property
     def title(self) -> str:
         """The subject with its group, marked if simulated or not converged."""
-        marks = [self.group] if self.group else []
+        marks = list(filter(None, [self.group]))
         marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
         return self.subject + (f" ({', '.join(marks)})" if marks else "")
 
@@ -209,11 +212,18 @@ class Result:
         return threshold(self.noise_factor, self.density["time"])
 
     def shortfalls(self) -> list[str]:
-        """Return a sentence for each graph that has fewer edges than its density asks for."""
+        """Return a sentence for each graph with fewer edges than asked for, or room for none."""
         sentences = []
         for mode, factor in self.factors.items():
             count, wanted = np.count_nonzero(factor) // 2, n_edges(len(factor), self.density[mode])
-            if count < wanted:
+            if not wanted and self.settings.alpha not in SELECTING:
+                n_pairs = math.comb(len(factor), 2)
+                sentences.append(
+                    f"The {mode} graph is empty because {100 * self.density[mode]:.3g}% of its "
+                    f"{n_pairs} pairs is less than one edge. Raise the density (--density auto, "
+                    f"or at least {math.ceil(100 / n_pairs) / 100:g}), or use --preset study."
+                )
+            elif count < wanted:
                 sentences.append(
                     f"The {mode} graph has only {count} of the {wanted} edges that a density of "
                     f"{100 * self.density[mode]:.3g}% asks for, and is not padded."

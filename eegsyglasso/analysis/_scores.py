@@ -24,8 +24,10 @@ NODE_MEASURES = {
 TIME_MEASURES = {
     "bandwidth_ms": ("Temporal bandwidth", "ms"),
     "disorder": ("Temporal disorder", "relative entropy"),
+    "rhythm_hz": ("Rhythm", "Hz"),
 }
-MEASURES = NODE_MEASURES | TIME_MEASURES
+HEAD_MEASURES = {"conduction_share": ("Shared with the head alone", "share of edges")}
+MEASURES = NODE_MEASURES | TIME_MEASURES | HEAD_MEASURES
 
 
 def node_scores(
@@ -55,7 +57,7 @@ def node_scores(
 
 
 def time_scores(graph: Array, noise: Array, sfreq: float) -> dict[str, float]:
-    """Return `TIME_MEASURES`, the same for white noise, and how alike the two graphs are."""
+    """Return bandwidth and disorder, the same for white noise, and how alike the two graphs are."""
     scores = {}
     for prefix, edges in (("", graph), ("noise_", noise)):
         scores[f"{prefix}bandwidth_ms"] = 1000 * measures.bandwidth(edges) / sfreq

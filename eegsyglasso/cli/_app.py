@@ -26,8 +26,9 @@ app = typer.Typer(
 def main() -> None:
     """Run the command. Exit with 0 when done, 1 if some subjects failed, 2 on bad input."""
     os.environ["MPLBACKEND"] = "agg"
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow code page must not end a run
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not end a run
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="eegsyglasso")
     except (data_loaders.InputError, MemoryError, OSError) as error:
@@ -80,13 +81,13 @@ def subject(
         str | None, typer.Option(metavar="ID", help="Which subject, if there are several.")
     ] = None,
     *,
-    settings: Settings,
+    bands: list[Settings],
     source: dict[str, Any],
 ) -> None:
     """Analyse one subject: graphs, figures and a report."""
     from ._run import analyse_subject
 
-    analyse_subject(data_loaders.load(paths, **source), subject, out, settings)
+    analyse_subject(data_loaders.load(paths, **source, ignore=out), subject, out, bands)
 
 
 @app.command()
@@ -104,23 +105,40 @@ def cohort(
     contrast: Annotated[
         tuple[str, str] | None, typer.Option(metavar="A B", help="The two groups to compare.")
     ] = None,
+    within: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="A B", help="Two conditions, events, tasks or sessions to pair."),
+    ] = None,
+    covariate: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A column to adjust for. Repeatable.")
+    ] = None,
+    predictor: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A numeric column to test, not the groups.")
+    ] = None,
+    figures: Annotated[
+        bool, typer.Option("--figures/--no-figures", help="Draw each subject's figures.")
+    ] = True,
     equalize_trials: Annotated[
         bool, typer.Option("--equalize-trials", help="Use equally many trials of each subject.")
     ] = False,
     *,
-    settings: Settings,
+    bands: list[Settings],
     source: dict[str, Any],
 ) -> None:
-    """Analyse all subjects and compare their groups. A rerun resumes."""
+    """Analyse all subjects and test their design. A rerun resumes."""
     from ._run import analyse_cohort
 
     analyse_cohort(
-        data_loaders.load(paths, **source),
+        data_loaders.load(paths, **source, ignore=out),
         out,
-        settings,
+        *bands,
         jobs=jobs,
         scheduler=scheduler,
         contrast=contrast,
+        within=within,
+        covariates=covariate or (),
+        predictor=predictor,
+        figures=figures,
         equalize_trials=equalize_trials,
     )
 

@@ -28,8 +28,14 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
 # Keyed by the arguments of data_loaders.load.
 _SOURCE: Declarations = {
     "montage": (str, "--montage", "NAME|FILE", "Electrode positions, in place of the file's."),
-    "groups": (Path, "--groups", "TABLE", "A table of subjects and their groups."),
+    "groups": (Path, "--groups", "TABLE", "A table of groups, persons and covariates."),
     "group_column": (str, "--group-column", "NAME", "The column of groups there or in BIDS."),
+    "pattern": (str, "--pattern", "PATTERN", "Fields in each path, as in {group}/{person}.edf."),
+    "sfreq": (float, "--sfreq", "HZ", "The sampling rate of bare matrices."),
+    "ch_names": (str, "--ch-names", "A,B,…|FILE", "The channels of bare matrices."),
+    "unit": (str, "--unit", "V|mV|uV", "The unit of bare matrices."),
+    "variable": (str, "--variable", "NAME", "Which array to read, of a file that has several."),
+    "axes": (str, "--axes", "A,B[,C]", "The order of channel, time and trial, where it is open."),
     "cache_dir": (Path, "--cache-dir", "DIR", "Where uci: downloads are kept."),
     "mirror": (str, "--mirror", "URL", "Where uci: downloads come from."),
 }
@@ -49,10 +55,10 @@ _SETTINGS: Declarations = {
     "epoch_duration": (float, "--epoch-duration", "S", "Length of a cut epoch. Default: 1."),
     "crop": (str, "--crop", "START,STOP", "Shorten each trial before it is filtered, in seconds."),
     "band": (
-        str,
+        list[str],
         "--band",
         "BAND",
-        "delta, theta, alpha (default), beta, gamma, LOW-HIGH or none.",
+        "delta, theta, alpha (default), beta, gamma, LOW-HIGH or none. Repeatable.",
     ),
     "taper": (float, "--taper", "HZ", "Width of the band's flanks. Default: 2."),
     "reference": (str, "--reference", "NAME", "recorded (default), average or laplacian."),
@@ -80,6 +86,11 @@ def numbers(flag: str, text: str) -> tuple[float, ...]:
         return tuple(float(p[:-1]) / 100 if p.endswith("%") else float(p) for p in parts)
     except ValueError:
         raise InputError(f"{flag} takes numbers separated by commas; got {text!r}.") from None
+
+
+def _bands(given: dict[str, Any]) -> list[Settings]:
+    """Return the settings of each band."""
+    return [_settings(given | {"band": band}) for band in given.get("band") or ["alpha"]]
 
 
 def _settings(given: dict[str, Any]) -> Settings:
@@ -125,4 +136,4 @@ def _shared(
 
 
 with_source = _shared("source", _SOURCE, dict)
-with_settings = _shared("settings", _SETTINGS, _settings)
+with_settings = _shared("bands", _SETTINGS, _bands)

@@ -7,11 +7,10 @@ import typer
 
 from data_loaders import InputError
 
+from .. import plotting
 from ..analysis import Result, load_result, load_study
-from ..analysis.groups import MANIFEST
-from ..plotting import view_glass_brain
 from ..report import figures
-from ..storage import check_writable, write_files
+from ..storage import BANDS, MANIFEST, check_writable, lock, write_files
 
 
 def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, formats: str) -> None:
@@ -24,7 +23,7 @@ def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, form
     check_writable(out)
     files: dict[str, bytes] = {}
     results: Iterable[Result]
-    if len(paths) == 1 and (paths[0] / MANIFEST).exists():
+    if len(paths) == 1 and any((paths[0] / name).exists() for name in (MANIFEST, BANDS)):
         study = load_study(paths[0])
         study = study.at_density(density) if density else study
         plates, results = figures.cohort_plates(study.comparison), study.values()
@@ -33,16 +32,19 @@ def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, form
         if other:
             plates = figures.pair_plates(first, *other)
         else:
-            plates = figures.subject_plates(first) + figures.brain_plates(first)
+            plates = figures.report_plates(first)
             if "html" in asked:
-                files["glass_brain.html"] = view_glass_brain(first).get_standalone().encode()
+                files["glass_brain.html"] = (
+                    plotting.view_glass_brain(first).get_standalone().encode()
+                )
     if "html" in asked and not files:
         raise InputError("html, the interactive glass brain, is for a single subject.")
     files |= figures.render(plates, [name for name in asked if name != "html"])
-    write_files(out, files)
+    with lock(out, wait=True):
+        write_files(out, files)
     for result in results:
         for sentence in result.shortfalls():
-            typer.echo(f"{result.subject}: {sentence} More need a refit at that density.")
+            typer.echo(f"{result.subject}: {sentence} More need a refit.")
     typer.echo(f"Wrote to {out}: {', '.join(files)}")
 
 

@@ -10,13 +10,15 @@ from data_loaders import Cohort, InputError, Recording
 
 from .._settings import Settings
 from ..analysis import Study
+from ..analysis.groups import corrected
 from ..report.findings import cohort_findings, subject_findings
 from ..report.quality import data_quality
-from ..running import REPORT, run_cohort, run_subject
+from ..running import run_bands, run_subject_bands
+from ..storage import REPORT
 from ._info import problems
 
 
-def analyse_subject(cohort: Cohort, subject: str | None, out: Path, settings: Settings) -> None:
+def analyse_subject(cohort: Cohort, subject: str | None, out: Path, bands: list[Settings]) -> None:
     """Analyse the named subject, or the only one."""
     if subject is None and len(cohort) > 1:
         raise InputError(
@@ -24,30 +26,34 @@ def analyse_subject(cohort: Cohort, subject: str | None, out: Path, settings: Se
             f"command. Subjects present: {', '.join(cohort)}."
         )
     recording = cohort[next(iter(cohort)) if subject is None else subject]
-    result = run_subject(recording, out, settings, progress=True)
-    state = "converged" if result.converged else "stopped"
-    typer.echo(
-        f"{result.title}: {state} at a violation of {result.optimality:.1e} "
-        f"after {result.n_iter} iterations."
-    )
-    _bullets([*subject_findings(result), *data_quality(result), *problems(cohort)])
+    for band, result in run_subject_bands(recording, out, bands, progress=True).items():
+        state = "converged" if result.converged else "stopped"
+        typer.echo(
+            f"{result.title}{f', {band}' * (len(bands) > 1)}: {state} at a violation of "
+            f"{result.optimality:.1e} after {result.n_iter} iterations."
+        )
+        _bullets(dict.fromkeys([*subject_findings(result), *data_quality(result)]))
+    _bullets(problems(cohort))
     typer.echo(f"Report: {out / REPORT}")
 
 
 def analyse_cohort(
-    cohort: Mapping[str, Recording], out: Path, settings: Settings, **how: Any
+    cohort: Mapping[str, Recording], out: Path, *bands: Settings, **how: Any
 ) -> Study:
-    """Analyse all subjects; exit with 1 if some failed."""
-    study = run_cohort(cohort, out, settings, progress=True, **how)
-    fitted = len(study) - len(study.reused)
-    typer.echo(f"{fitted} fitted, {len(study.reused)} reused, {len(study.failed)} failed.")
-    _bullets(cohort_findings(study))
+    """Analyse all subjects, and return the first band's study; exit with 1 if some failed."""
+    studies = run_bands(cohort, out, [own.band for own in bands], bands[0], progress=True, **how)
+    names = {band: f"{band}: " * (len(studies) > 1) for band in studies}
+    for band, study in studies.items():
+        counts = f"{len(study) - len(study.reused)} fitted, {len(study.reused)} reused"
+        typer.echo(f"{names[band]}{counts}, {len(study.failed)} failed.")
+    _bullets(cohort_findings(studies, corrected(studies)))
     typer.echo(f"Report, with what was left out of each subject: {out / REPORT}")
-    for subject, why in study.failed.items():
-        typer.echo(f"Error: {subject} failed: {why}", err=True)
-    if study.failed:
+    for band, study in studies.items():
+        for subject, why in study.failed.items():
+            typer.echo(f"Error: {names[band]}{subject} failed: {why}", err=True)
+    if any(study.failed for study in studies.values()):
         raise typer.Exit(1)
-    return study
+    return next(iter(studies.values()))
 
 
 def _bullets(sentences: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 from ._brain import can_draw_brain as can_draw_brain
 from ._brain import plot_glass_brain as plot_glass_brain
 from ._brain import view_glass_brain as view_glass_brain
+from ._couplings import plot_coupling_tests as plot_coupling_tests
 from ._groups import plot_difference as plot_difference
 from ._groups import plot_measures as plot_measures
 from ._groups import plot_pair as plot_pair

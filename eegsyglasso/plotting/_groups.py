@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
@@ -28,7 +29,7 @@ from ._style import (
 from ._temporal import draw_support_with_noise
 from ._topomap import UNITS, draw_topomaps
 
-_COLUMNS = 5
+_COLUMNS = 6
 
 
 def plot_pair(
@@ -116,7 +117,7 @@ def plot_difference(
 def plot_measures(
     comparison: Comparison, measure: str | None = None, *, ax: Axes | None = None
 ) -> Figure:
-    """Draw measures by group, with a dot for every subject and a bar at the mean.
+    """Draw measures by group or against the predictor, with a dot for every person.
 
     Parameters
     ----------
@@ -138,34 +139,72 @@ def plot_measures(
         _draw_measure(ax, comparison, str(measure))
         return figure_of(ax)
     n_rows = math.ceil(len(names) / _COLUMNS)
-    figure = new_figure(max(13, 3.6 * len(comparison.groups)), 3.6 * n_rows)
+    n_columns = math.ceil(len(names) / n_rows)
+    width = n_columns * max(2.6, 0.72 * len(comparison.groups))
+    figure = new_figure(width, 3.6 * n_rows)
     for k, name in enumerate(names, 1):
-        _draw_measure(figure.add_subplot(n_rows, _COLUMNS, k), comparison, name)
-    figure.suptitle("A dot for each subject and a bar at the mean; p-values are Holm-adjusted")
+        _draw_measure(figure.add_subplot(n_rows, n_columns, k), comparison, name)
+    bar = " and a bar at the mean" * (comparison.design != "predictor")
+    figure.suptitle(f"A dot for each person{bar}; p-values are Holm-adjusted")
     return figure
 
 
 def _draw_measure(ax: Axes, comparison: Comparison, name: str) -> None:
     table = comparison.subjects[comparison.subjects["converged"]]
-    groups = {g: table[table["group"] == g] for g in comparison.groups} or {"all": table}
-    labels = []
+    table = table.assign(person=table["person"].fillna(table["subject"]))
+    pair = ""
+    if comparison.design == "predictor":
+        _draw_against_predictor(ax, comparison, table, name)
+    else:
+        _draw_by_group(ax, comparison, table, name)
+        if len(comparison.groups) > 2 and comparison.contrast:
+            pair = f"{literal(' – '.join(comparison.contrast), 30)}: "
+    (title, unit), p = MEASURES[name], comparison.tests.set_index("measure").loc[name, "p_adjusted"]
+    ax.set_title(f"{title}\n{pair}p = {p:.2g}" if p == p else f"{title}\nnot tested", fontsize=10)
+    ax.set_ylabel(f"change in {unit}" if comparison.predictor and comparison.within else unit)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_by_group(ax: Axes, comparison: Comparison, table: pd.DataFrame, name: str) -> None:
+    column = table["condition" if comparison.within else "group"]
+    groups = {group: table[column == group] for group in comparison.groups} or {"all": table}
+    labels, dots = [], []
     for k, (group, members) in enumerate(groups.items()):
-        values = members[name].dropna()
+        values = members.groupby("person")[name].mean().dropna()
+        dots.append(pd.DataFrame({"x": k + _spread(values), "y": values}))
         colour = SERIES[k % len(SERIES)]
-        ax.scatter(k + _spread(values), values, 24, colour, alpha=0.8, edgecolors="white", lw=0.4)
-        ax.plot([k - 0.35, k + 0.35], [values.mean()] * 2, color="black")
+        ax.scatter(
+            dots[-1]["x"], values, 24, colour, alpha=0.8, edgecolors="white", lw=0.4, zorder=2
+        )
+        ax.plot([k - 0.35, k + 0.35], [values.mean()] * 2, color="black", zorder=3)
         simulated = "\nsimulated" * bool(members["simulated"].any())
         labels.append(f"{literal(group, 14)}\nn = {len(values)}{simulated}")
+    if comparison.design in ("paired", "repeated"):
+        lines = [own.to_numpy() for _, own in pd.concat(dots).groupby(level=0)]
+        ax.add_collection(LineCollection(lines, colors="0.8", linewidths=0.6, zorder=1))
     if f"noise_{name}" in table:
         ax.axhline(table[f"noise_{name}"].mean(), color=NOISE, ls="--", lw=1, label="White noise")
         ax.margins(y=0.25)
         ax.legend(frameon=False, fontsize=8, loc="upper center", borderaxespad=0)
-    (title, unit), p = MEASURES[name], comparison.tests.set_index("measure").loc[name, "p_adjusted"]
-    pair = f"{literal(' – '.join(comparison.contrast), 30)}: " * (len(groups) > 2)
-    ax.set_title(f"{title}\n{pair}p = {p:.2g}" if p == p else f"{title}\nnot tested", fontsize=10)
     ax.set_xticks(range(len(groups)), labels, fontsize=9)
-    ax.set(ylabel=unit, xlim=(-0.6, len(groups) - 0.4))
-    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_xlim(-0.6, len(groups) - 0.4)
+
+
+def _draw_against_predictor(
+    ax: Axes, comparison: Comparison, table: pd.DataFrame, name: str
+) -> None:
+    predictor = str(comparison.predictor)
+    values = pd.DataFrame({"x": comparison.variables[predictor], "y": table[name]}).loc[table.index]
+    people = values.groupby(table["person"]).mean()
+    if comparison.within:
+        a, b = (
+            values[table["condition"] == c].groupby(table["person"]).mean()
+            for c in comparison.within
+        )
+        change = (a - b).dropna()
+        people = change if change["x"].any() else change.assign(x=a["x"])
+    ax.scatter(people["x"], people["y"], 24, SERIES[1], alpha=0.8, edgecolors="white", lw=0.4)
+    ax.set_xlabel(literal(predictor, 24) + " (simulated)" * bool(table["simulated"].any()))
 
 
 def _spread(values: pd.Series) -> np.ndarray:

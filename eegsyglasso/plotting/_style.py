@@ -61,6 +61,7 @@ def figure_of(ax: Axes) -> Figure:
 
 def literal(text: str, width: int = 60) -> str:
     """Wrap a user's text, and keep Matplotlib from reading it as mathematics."""
+    text = text.encode(errors="backslashreplace").decode()  # of a name that is not UTF-8
     return textwrap.fill(text, width).replace("$", r"\$")
 
 

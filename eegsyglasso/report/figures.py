@@ -1,17 +1,15 @@
 """Which figures each kind of result gets, and their files."""
 
 import io
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
-
-import matplotlib as mpl
-from matplotlib.figure import Figure
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from .. import plotting
 from ..analysis import Comparison, Result
-from ..plotting import can_draw_brain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -23,66 +21,102 @@ _METADATA: dict[str, dict] = {"png": {}, "svg": {"Date": None}, "pdf": {"Creatio
 
 @dataclass(frozen=True)
 class Plate:
-    """A figure that is yet to be drawn."""
+    """A figure that is yet to be drawn, by a function of `plotting` that is yet to be loaded."""
 
     name: str
     title: str
-    draw: Callable[[], Figure]
+    function: str
+    arguments: tuple[Any, ...]
+
+    def draw(self) -> "Figure":
+        """Return the figure."""
+        return getattr(plotting, self.function)(*self.arguments)
 
 
 def subject_plates(result: Result) -> list[Plate]:
     """Return the figures of a subject's folder."""
     plates = [
-        Plate("scalp", "Graph over electrodes", partial(plotting.plot_scalp, result)),
-        Plate("topomap", "Degree and strength", partial(plotting.plot_topomap, result)),
-        Plate("temporal", "Graph over time", partial(plotting.plot_temporal, result)),
+        Plate("scalp", "Graph over electrodes", "plot_scalp", (result,)),
+        Plate("topomap", "Degree and strength", "plot_topomap", (result,)),
+        Plate("temporal", "Graph over time", "plot_temporal", (result,)),
     ]
     if "trial" in result.factors:
-        plates.append(Plate("trials", "Graph over trials", partial(plotting.plot_trials, result)))
+        plates.append(Plate("trials", "Graph over trials", "plot_trials", (result,)))
+    if "lagged" in result.views:
+        plates.append(Plate("lagged", "Graph of lagged coupling", "plot_lagged", (result,)))
     return plates
 
 
-def brain_plates(result: Result) -> list[Plate]:
-    """Return the glass brain, if the electrodes have positions."""
-    draw = partial(plotting.plot_glass_brain, result)
-    return [Plate("glass_brain", "Sensors around a glass brain", draw)] * can_draw_brain(result)
+def report_plates(result: Result) -> list[Plate]:
+    """Return the figures of a subject's folder, and then those that only its report has."""
+    plates = subject_plates(result)
+    if result.conduction_factor is not None:
+        plates.append(
+            Plate("conduction", "What the head alone gives", "plot_conduction", (result,))
+        )
+    if plotting.can_draw_brain(result):
+        plates.append(
+            Plate("glass_brain", "Sensors around a glass brain", "plot_glass_brain", (result,))
+        )
+    return plates
 
 
 def pair_plates(first: Result, second: Result) -> list[Plate]:
     """Return two subjects side by side."""
     plates = [
-        Plate(f"pair_{kind}", kind, partial(plotting.plot_pair, first, second, kind))
+        Plate(f"pair_{kind}", kind, "plot_pair", (first, second, kind))
         for kind in ("scalp", "temporal", "degree", "strength")
     ]
-    return [*plates, Plate("pair_lags", "lags", partial(plotting.plot_lag_profile, first, second))]
+    return [*plates, Plate("pair_lags", "lags", "plot_lag_profile", (first, second))]
 
 
 def cohort_plates(comparison: Comparison) -> list[Plate]:
-    """Return the figures that the groups allow."""
-    plates, groups = [], list(comparison.groups.values())
+    """Return the figures that the design allows, those of the tested couplings first."""
+    plates, groups = _coupling_plates(comparison, "group"), tuple(comparison.groups.values())
+    if comparison.interaction is not None:
+        plates += _coupling_plates(comparison.interaction, "group_interaction")
     if comparison.subjects["converged"].any():
-        draw = partial(plotting.plot_measures, comparison)
-        plates.append(Plate("group_measures", "Measures by group", draw))
+        plates.append(Plate("group_measures", "Measures", "plot_measures", (comparison,)))
     if len(comparison.contrast) == 2:
-        first, second = (comparison.groups[name] for name in comparison.contrast)
-        pair = partial(plotting.plot_pair, first, second)
+        pair = tuple(comparison.groups[name] for name in comparison.contrast)
         plates += [
-            Plate("group_consensus", "Consensus graphs", pair),
-            Plate("group_difference", "Difference", partial(plotting.plot_difference, comparison)),
-            Plate("group_degree", "Mean degree", partial(pair, "degree")),
-            Plate("group_strength", "Mean strength", partial(pair, "strength")),
+            Plate("group_consensus", "Consensus graphs", "plot_pair", pair),
+            Plate(
+                "group_difference",
+                "Difference of the drawn graphs",
+                "plot_difference",
+                (comparison,),
+            ),
+            Plate("group_degree", "Mean degree", "plot_pair", (*pair, "degree")),
+            Plate("group_strength", "Mean strength", "plot_pair", (*pair, "strength")),
         ]
     elif len(groups) == 1:
-        draw = partial(plotting.plot_consensus, groups[0])
-        plates.append(Plate("group_consensus", "Consensus graph", draw))
+        plates.append(Plate("group_consensus", "Consensus graph", "plot_consensus", groups))
     if groups and len(groups[0].lags_ms):
-        draw = partial(plotting.plot_lag_profile, *groups)
-        plates.append(Plate("group_lags", "Lag profiles", draw))
+        plates.append(Plate("group_lags", "Lag profiles", "plot_lag_profile", groups))
     return plates
+
+
+def by_band(plates: Mapping[str, list[Plate]]) -> dict[str, list[Plate]]:
+    """Keep the file names of several bands' figures apart."""
+    return {
+        band: [replace(p, name=f"{p.name}_{band}") if len(plates) > 1 else p for p in some]
+        for band, some in plates.items()
+    }
+
+
+def _coupling_plates(comparison: Comparison, prefix: str) -> list[Plate]:
+    title = "Where: {} coupling" + ", the change between groups" * (prefix != "group")
+    return [
+        Plate(f"{prefix}_{view}", title.format(view), "plot_coupling_tests", (comparison, view))
+        for view in comparison.coupling_tests["view"].unique()
+    ]
 
 
 def render(plates: Iterable[Plate], formats: Sequence[str] = ("png",)) -> dict[str, bytes]:
     """Draw the figures, and return the content of their files by name."""
+    import matplotlib as mpl  # a rerun that redraws nothing does not wait for it
+
     files = {}
     with mpl.rc_context(_STYLE):
         for plate in plates:

@@ -1,12 +1,18 @@
 """What a result shows, in plain words."""
 
 import math
+from collections import Counter
+from collections.abc import Mapping
 
 import pandas as pd
 
-from ..analysis import MEASURES, Result, Study
+from data_loaders import Note, kind_of
 
-_LEVEL = 0.05
+from ..analysis import Comparison, Result, Study
+from ._design import design_sentence, verdict, where
+from ._head import head_findings
+from .quality import cleaning
+
 _SIMULATED = "This data is simulated. It says nothing about any brain."
 _LIKE_NOISE = 0.9
 
@@ -28,6 +34,8 @@ def subject_findings(result: Result) -> list[str]:
     )
     findings += result.shortfalls()
     findings += _neighbours(scores["neighbour_share"], result.density["node"])
+    findings += head_findings(result)
+    findings += [note for note in result.notes if kind_of(note) in ("view", "quality")]
     if not math.isnan(scores["asymmetry"]):
         frontal = scores["frontal_asymmetry"]
         among = "" if math.isnan(frontal) else f" ({frontal:.0%} of the frontal ones)"
@@ -52,24 +60,69 @@ def subject_findings(result: Result) -> list[str]:
     return findings
 
 
-def cohort_findings(study: Study) -> list[str]:
-    """Return the sentences that open a cohort's report."""
-    comparison = study.comparison
+def cohort_findings(
+    studies: Mapping[str, Study], comparisons: Mapping[str, Comparison]
+) -> list[str]:
+    """Return the sentences that open a cohort's report, given its study and tests by band."""
+    first = next(iter(comparisons.values()))
+    findings = [_SIMULATED] * bool(first.subjects["simulated"].any())
+    changes = {band: c.interaction for band, c in comparisons.items() if c.interaction}
+    for title, some in (("Design", comparisons), ("Second design", changes)):
+        designs = {band: design_sentence(c) for band, c in some.items()}
+        findings += _by_band(
+            {band: [f"{title}: {text}."] * bool(text) for band, text in designs.items()}
+        )
+        if some:
+            findings += verdict(some) + _by_band(
+                {band: _cautions(c) + where(c) for band, c in some.items()}
+            )
+    return findings + _by_band({band: _cohort(s, comparisons[band]) for band, s in studies.items()})
+
+
+def _cautions(comparison: Comparison) -> list[str]:
+    return [note for note in comparison.notes if kind_of(note) in ("confound", "design")]
+
+
+def _cohort(study: Study, comparison: Comparison) -> list[str]:
     subjects = comparison.subjects
     sizes = ", ".join(group.title for group in comparison.groups.values())
-    findings = [_SIMULATED] * bool(subjects["simulated"].any())
-    findings.append(f"Subjects analysed: {len(subjects)}." + f" Groups: {sizes}." * bool(sizes))
+    kind = "Conditions" if comparison.within else "Groups"
+    findings = [f"Subjects analysed: {len(subjects)}." + f" {kind}: {sizes}." * bool(sizes)]
     if study.failed:
         findings.append(f"Subjects that could not be analysed: {', '.join(study.failed)}.")
-    findings += _measure_tests(comparison.tests) + _edge_tests(study)
-    findings += [*study.notes, *comparison.notes]
+    findings += study.notes + [
+        note for note in comparison.notes if note not in _cautions(comparison)
+    ]
+    findings += cleaning(study, subjects)
     means = subjects[subjects["converged"]].mean(numeric_only=True)
     first = next(iter(study.values()))
-    averages = _neighbours(means["neighbour_share"], first.density["node"]) + _time(means)
-    findings += [f"On average, {text[0].lower()}{text[1:]}" for text in averages]
+    averages = _neighbours(means["neighbour_share"], first.density["node"])
+    if not math.isnan(share := means["conduction_share"]):
+        averages.append(
+            f"{share:.0%} of a subject's drawn edges are also in the graph of unconnected sources "
+            "in a spherical head. Groups can differ in their heads as well as in their brains."
+        )
+    findings += [f"On average, {text[0].lower()}{text[1:]}" for text in averages + _time(means)]
+    doubts = Counter(n for result in study.values() for n in result.notes if kind_of(n) == "view")
+    findings += [note for note, count in doubts.items() if count == len(study)]
+    if some := [note for note, count in doubts.items() if count < len(study)]:
+        n = sum(not set(some).isdisjoint(result.notes) for result in study.values())
+        findings.append(f"{n} of {len(study)} subjects have a note on a view, such as: {some[0]}")
+    if not subjects["n_node_edges"].any():
+        findings += first.shortfalls()[:1]
     if short := [subject for subject, result in study.items() if result.shortfalls()]:
         findings.append(f"Fewer edges than the density asks for, never padded: {', '.join(short)}.")
     return findings
+
+
+def _by_band(sentences: Mapping[str, list[str]]) -> list[str]:
+    """Say once what holds for every band, and name the band of the rest."""
+    said: dict[str, None] = {}
+    for band, own in sentences.items():
+        for text in own:
+            shared = all(text in others for others in sentences.values())
+            said[text if shared else Note(f"[{band}] {text}", kind_of(text))] = None
+    return list(said)
 
 
 def _neighbours(share: float, density: float) -> list[str]:
@@ -92,41 +145,4 @@ def _time(scores: pd.Series) -> list[str]:
         f"{scores['noise_edge_correlation']:.2f}; the bandwidth is {scores['bandwidth_ms']:.0f} ms "
         f"(noise: {scores['noise_bandwidth_ms']:.0f} ms) and the disorder {scores['disorder']:.2f} "
         f"(noise: {scores['noise_disorder']:.2f})."
-    ]
-
-
-def _measure_tests(tests: pd.DataFrame) -> list[str]:
-    tested = tests.dropna(subset="p_value").sort_values("p_value", kind="stable")
-    if tested.empty:
-        return []
-    passed = tested[tested["p_adjusted"] <= _LEVEL]
-    if passed.empty:
-        return [
-            f"None of the {len(tested)} measures differs between the groups after correction, "
-            f"which does not show that the groups are alike. The closest is "
-            f"{_test(tested.iloc[0])}."
-        ]
-    return [f"The groups differ in {_test(row)}." for _, row in passed.iterrows()]
-
-
-def _test(row: pd.Series) -> str:
-    interval = f", 95% CI {row.ci_low:.3g} to {row.ci_high:.3g}, Hedges' g {row.hedges_g:.2f}"
-    return (
-        f"“{MEASURES[row.measure][0].lower()}”: {row.mean_a:.3g} in {row.group_a} against "
-        f"{row.mean_b:.3g} in {row.group_b} (difference {row.difference:.3g}"
-        f"{interval * pd.notna(row.hedges_g)}; p = {row.p_value:.2g}, "
-        f"adjusted {row.p_adjusted:.2g})"
-    )
-
-
-def _edge_tests(study: Study) -> list[str]:
-    edges, components = study.comparison.edge_tests, study.comparison.components
-    if edges.empty:
-        return []
-    passed = components[components["p_value"] <= _LEVEL]
-    sets = [f"size {row.n_edges}, p = {row.p_value:.2g}" for row in passed.itertuples()]
-    found = f"sets of edges that differ ({'; '.join(sets)})" if sets else "no set that differs"
-    return [
-        f"{(edges['p_adjusted'] <= _LEVEL).sum()} of {len(edges)} edges differ at a false "
-        f"discovery rate of 5%. The network-based statistic finds {found}."
     ]

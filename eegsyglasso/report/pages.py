@@ -1,109 +1,128 @@
-"""Assemble the reports. Text from users' files enters only through `html.escape`."""
+"""Assemble the reports."""
 
-import base64
-import html
-import tempfile
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 
-import mne
 import pandas as pd
 
-from ..analysis import Result, Study, facts
+from ..analysis import Comparison, Result, Study, facts
+from ..analysis.groups import stack
 from ..analysis.measures import region_edges
+from ._html import Section, bullets, image, page, paragraph, table
 from .figures import Plate
 from .findings import cohort_findings, subject_findings
 from .methods import methods
 from .quality import data_quality
 
+Plates = Mapping[str, list[Plate]]  # by band
+
 _CONVERGENCE = "^(subject|converged|optimality|n_iter|alpha_.*|n_.*_edges)$"
+_QUALITY = ["subject", "group", "n_trials", "n_rejected", "n_channels"]
 _ROWS = 20
+_PAIRS = 10  # of each view
+_ORDER = ("scalp", "conduction", "lagged")
 
 
-def subject_report(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -> bytes:
-    """Return one subject's page, given its figures as PNG files."""
-    graphs = {
+def subject_report(
+    results: Mapping[str, Result], plates: Plates, images: Mapping[str, bytes]
+) -> bytes:
+    """Return one subject's page, given its result and its figures as PNG files, by band."""
+    bands = {band: _subject(result, plates[band], images) for band, result in results.items()}
+    return page(next(iter(results.values())).title, _by_band(bands))
+
+
+def cohort_report(
+    studies: Mapping[str, Study],
+    comparisons: Mapping[str, Comparison],
+    plates: Plates,
+    images: Mapping[str, bytes],
+) -> bytes:
+    """Return a cohort's page: the design and whether anything differs, then where."""
+    sections = [("Findings", bullets(cohort_findings(studies, comparisons)))]
+    changes = {band: c.interaction for band, c in comparisons.items() if c.interaction}
+    for title, some in (("", comparisons), (", the change between groups", changes)):
+        if some and len(whole := stack(some, "global_tests")):
+            whole = whole.drop(columns=["band"] * (len(studies) == 1))
+            sections.append((f"Tests of the whole graph{title}", table(whole)))
+    bands = {
+        band: _cohort(study, comparisons[band], plates[band], images, len(studies))
+        for band, study in studies.items()
+    }
+    subjects = stack(comparisons, "subjects")
+    simulated = " (simulated)" * bool(subjects["simulated"].any())
+    title = f"Cohort of {subjects['subject'].nunique()}{simulated}"
+    return page(title, sections + _by_band(bands))
+
+
+def _subject(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -> list[Section]:
+    tables = {
         "Strongest edges": result.edges().head(_ROWS),
+        "Strongest lagged edges": result.edges("lagged").head(_ROWS)
+        if "lagged" in result.views
+        else [],
         "Edges by region": region_edges(result.graph(), result.nodes()["region"].tolist()),
         "Measures": pd.DataFrame(result.measures().items(), columns=["measure", "value"]),
     }
     used = pd.Series(result.trials).value_counts().sort_index()
     quality = [f"Trials used: {', '.join(f'{n} {name}' for name, n in used.items())}."]
-    return _page(
-        result.title,
-        [
-            ("Findings", _bullets(subject_findings(result))),
-            *_figures(plates, images),
-            *((title, _table(table)) for title, table in graphs.items()),
-            ("Data quality", _bullets(quality + data_quality(result))),
-            ("Convergence", _table(pd.DataFrame([facts(result)]).filter(regex=_CONVERGENCE))),
-            ("Methods", _paragraph(methods(result))),
-        ],
-    )
-
-
-def cohort_report(study: Study, plates: list[Plate], images: Mapping[str, bytes]) -> bytes:
-    """Return a cohort's page, given its figures as PNG files."""
-    comparison = study.comparison
-    quality = comparison.subjects[["subject", "group", "n_trials", "n_channels"]].copy()
-    quality["remarks"] = [" ".join(data_quality(study[s])) for s in quality["subject"]]
-    failed = _bullets(f"{subject} failed: {why}" for subject, why in study.failed.items())
-    sides = zip("ab", comparison.contrast, strict=False)
-    key = _paragraph(" ".join(f"Group {side} is {name}." for side, name in sides))
-    tests = {
-        "Tests of measures": comparison.tests.drop(columns=["group_a", "group_b", "sd_a", "sd_b"]),
-        "Edges with the smallest p": comparison.edge_tests.head(_ROWS),
-        "Network-based statistic": comparison.components.head(_ROWS),
-    }
-    simulated = " (simulated)" * bool(comparison.subjects["simulated"].any())
-    return _page(
-        f"Cohort of {len(study)}{simulated}",
-        [
-            ("Findings", _bullets(cohort_findings(study))),
-            *_figures(plates, images),
-            *((title, key + _table(table)) for title, table in tests.items() if len(table)),
-            ("Data quality", failed + _table(quality)),
-            ("Convergence", _table(comparison.subjects.filter(regex=_CONVERGENCE))),
-            ("Methods", _paragraph(methods(next(iter(study.values())), comparison))),
-        ],
-    )
-
-
-def _page(title: str, sections: list[tuple[str, str]]) -> bytes:
-    with mne.use_log_level("error"), tempfile.TemporaryDirectory() as folder:
-        report = mne.Report(title=f"eegsyglasso: {title}")  # its template escapes the title
-        for heading, content in sections:
-            kind = {"<img": "figures", "<ul>": "text"}.get(content[:4], "details")
-            report.add_html(content, heading, tags=kind)
-        report.save(path := Path(folder, "report.html"), open_browser=False)
-        return path.read_bytes()
-
-
-def _figures(plates: list[Plate], images: Mapping[str, bytes]) -> list[tuple[str, str]]:
+    findings = subject_findings(result)
+    quality += [text for text in data_quality(result) if text not in findings]
+    first = [plate for name in _ORDER for plate in plates if plate.name.startswith(name)]
+    rest = [plate for plate in plates if not plate.name.startswith(_ORDER)]
     return [
-        (
-            plate.title,
-            f'<img class="d-block mx-auto" style="max-width: 100%; max-height: 46rem" '
-            f'alt="{plate.title}" src="data:image/png;base64,'
-            f'{base64.b64encode(images[f"{plate.name}.png"]).decode()}">',
-        )
-        for plate in plates
+        ("Findings", bullets(findings)),
+        *_figures(first + rest, images),
+        *((title, table(rows)) for title, rows in tables.items() if len(rows)),
+        ("Data quality", bullets(quality)),
+        ("Convergence", table(pd.DataFrame([facts(result)]).filter(regex=_CONVERGENCE))),
+        ("Methods", paragraph(methods([result]))),
     ]
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{html.escape(text)}</p>"
+def _cohort(
+    study: Study,
+    comparison: Comparison,
+    plates: list[Plate],
+    images: Mapping[str, bytes],
+    n_bands: int,
+) -> list[Section]:
+    where = [plate for plate in plates if plate.function == "plot_coupling_tests"]
+    rest = [plate for plate in plates if plate.function != "plot_coupling_tests"]
+    quality = comparison.subjects[_QUALITY].copy()
+    quality["remarks"] = [" ".join(data_quality(study[s], brief=True)) for s in quality["subject"]]
+    failed = bullets(f"{subject} failed: {why}" for subject, why in study.failed.items())
+    tests = _tests(comparison, "")
+    if comparison.interaction is not None:
+        tests += _tests(comparison.interaction, ", the change between groups")
+    return [
+        *_figures(where, images),
+        *tests,
+        *_figures(rest, images),
+        ("Data quality", failed + table(quality)),
+        ("Convergence", table(comparison.subjects.filter(regex=_CONVERGENCE))),
+        ("Methods", paragraph(methods(study.values(), comparison, study.notes, n_bands))),
+    ]
 
 
-def _bullets(sentences: Iterable[str]) -> str:
-    return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in sentences)}</ul>"
+def _tests(comparison: Comparison, suffix: str) -> list[Section]:
+    sides = zip("ab", comparison.contrast, strict=False)
+    key = paragraph(" ".join(f"Group {side} is {name}." for side, name in sides))
+    repeats = ["group_a", "group_b", "sd_a", "sd_b"] + ["effect_size"] * bool(comparison.contrast)
+    tables = {
+        "Pairs with the smallest p": comparison.coupling_tests.groupby("view").head(_PAIRS),
+        "Tests of measures": comparison.tests.drop(columns=repeats),
+        "Drawn edges with the smallest p": comparison.edge_tests.head(_PAIRS),
+        "Network-based statistic": comparison.components.head(_PAIRS),
+    }
+    return [(title + suffix, key + table(rows)) for title, rows in tables.items() if len(rows)]
 
 
-def _table(table: pd.DataFrame) -> str:
-    cells = table.astype(object).map(
-        lambda value: (
-            "–" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else value
-        )
-    )
-    markup = cells.to_html(index=False, border=0, justify="left", classes="table table-sm small")
-    return f'<div class="table-responsive">{markup}</div>'
+def _figures(plates: Iterable[Plate], images: Mapping[str, bytes]) -> list[Section]:
+    return [(plate.title, image(images[f"{plate.name}.png"], plate.title)) for plate in plates]
+
+
+def _by_band(bands: Mapping[str, list[Section]]) -> list[Section]:
+    return [
+        (f"{band} · {title}" if len(bands) > 1 else title, markup)
+        for band, sections in bands.items()
+        for title, markup in sections
+    ]

@@ -1,28 +1,55 @@
 """What was left out of an analysis, in plain words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+
+import pandas as pd
 
 from data_loaders import kind_of
 
-from ..analysis import Result
+from ..analysis import Result, Study
 from ..preprocessing import tally
 
 
-def data_quality(result: Result) -> list[str]:
-    """Return what was left out of a result and why, and its notes."""
-    by_reason: dict[str, list[str]] = {}
-    for channel, why in result.dropped_channels.items():
-        by_reason.setdefault(why, []).append(channel)
+def data_quality(result: Result, brief: bool = False) -> list[str]:
+    """Return what was left out of a result and why, and its notes; if `brief`, not its methods."""
     left_out = {
-        "Channels": "; ".join(f"{', '.join(names)} ({why})" for why, names in by_reason.items()),
-        "Trials": tally(result.dropped_trials.values()),
+        "Channels left out": _by_reason(result.dropped_channels),
+        "Channels rebuilt from the others": _by_reason(result.interpolated),
+        "Trials left out": tally(result.dropped_trials.values()),
     }
     return [
-        *(f"{what} left out: {text}." for what, text in left_out.items() if text),
+        *(f"{what}: {text}." for what, text in left_out.items() if text),
         *skipped_files((Path(file).name, why) for file, why in result.skipped_files.items()),
-        *result.notes,
+        *(note for note in result.notes if not (brief and kind_of(note) == "method")),
     ]
+
+
+def cleaning(study: Study, subjects: pd.DataFrame) -> list[str]:
+    """Sum up what was rejected in a cohort, and which subjects' data is in doubt."""
+    rejected, sentences = subjects["n_rejected"], []
+    if rejected.any():
+        share = rejected / (rejected + subjects["n_trials"])
+        sentences.append(
+            f"Trials rejected for their signal: {rejected.sum()} of "
+            f"{rejected.sum() + subjects['n_trials'].sum()}; the most, {share.max():.0%}, in "
+            f"{subjects.loc[share.idxmax(), 'subject']}."
+        )
+    doubtful = [s for s, result in study.items() if "quality" in map(kind_of, result.notes)]
+    if doubtful:
+        advice = " --clean leaves out outlying trials and noisy channels."
+        sentences.append(
+            f"The data of {len(doubtful)} of {len(study)} subjects raises doubts, which the report "
+            f"lists under Data quality.{advice * (not study[doubtful[0]].settings.clean)}"
+        )
+    return sentences
+
+
+def _by_reason(reasons: Mapping[str, str]) -> str:
+    names: dict[str, list[str]] = {}
+    for name, why in reasons.items():
+        names.setdefault(why, []).append(name)
+    return "; ".join(f"{', '.join(same)} ({why})" for why, same in names.items())
 
 
 def skipped_files(reasons: Iterable[tuple[str, str]]) -> list[str]:

@@ -1,128 +1,211 @@
-"""Fit every subject of a cohort on a common footing, keeping what an earlier run finished."""
+"""Fit every subject of a cohort in every band, keeping what an earlier run finished.
 
-from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+Workers only read and compute; this process writes. Nothing is kept of a subject but its survey.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from data_loaders import Cohort, InputError, Recording
+from data_loaders import InputError, Note, listing
 
-from .. import __version__
+from .. import __version__, storage
 from .._settings import Settings
-from ..analysis import Result, analyze, is_complete, load_result, publish, subject_files
-from ..analysis.groups import MANIFEST, Study
-from ..preprocessing import survey
-from ..storage import NewerFormatError, safe_name, short_hash
-from ._workers import Failure, Outcomes, Runner, Tasks
+from ..analysis import Result, Study, load_result
+from ..report import figures
+from . import _tasks
+from ._entries import Entry, Roster
+from ._footing import Footing, Surveys, common_footing
+from ._tasks import Absent, Overview
+from ._workers import Failure, Runner
 
-Reader = Callable[[], Recording]
-Render = Callable[[Result], dict[str, bytes]]
-
-
-@dataclass(frozen=True)
-class _Overview:
-    """What the common footing and resuming need to know of a subject."""
-
-    labels: tuple[str, ...]
-    n_trials: int
-    fingerprint: str
-    description: dict[str, Any]  # stored with a result, but no reason to refit
+Key = tuple[str, str]  # band, subject
 
 
-def fit_cohort(
-    cohort: Mapping[str, Recording],
-    out: Path,
-    settings: Settings,
-    run: Runner,
-    render: Render,
-    equalize_trials: bool,
-    progress: bool,
-) -> Study:
-    """Write each subject's folder. Workers only read and compute; this process writes."""
-    failed: dict[str, str] = {}
+@dataclass
+class Band:
+    """One band's folder, and how far its subjects have come."""
 
-    def succeeded(tasks: Tasks, description: str) -> Outcomes:
-        hidden = None if progress else True
-        outcomes = tqdm(run(tasks), description, len(tasks), False, unit="subject", disable=hidden)
-        for subject, outcome in outcomes:
-            if isinstance(outcome, Failure):
-                failed[subject] = outcome.reason
+    folder: Path
+    settings: Settings
+    failed: dict[str, str] = field(default_factory=dict)
+    absent: set[str] = field(default_factory=set)
+    done: dict[str, Settings] = field(default_factory=dict)
+    fitted: set[str] = field(default_factory=set)
+
+
+@dataclass
+class CohortFit:
+    """The fitting stage of one run."""
+
+    out: Path
+    roster: Roster
+    bands: dict[str, Band]
+    run: Runner
+    equalize_trials: bool
+    draw: bool
+    progress: bool
+    _seen: dict[tuple[str, Settings], Overview | Failure | Absent] = field(default_factory=dict)
+
+    def studies(self) -> dict[str, Study]:
+        """Write each subject's folder, and return what each band's folder now holds."""
+        entries = self.roster.entries
+        self._survey({(b, s): band.settings for b, band in self.bands.items() for s in entries})
+        self._note_absences()
+        folders = _folder_names(list(entries))
+        while True:
+            footings = {name: self._footing(name) for name in self.bands}
+            pending = {
+                (name, subject): settings
+                for name, footing in footings.items()
+                for subject, settings in footing.settings.items()
+                if self.bands[name].done.get(subject) != settings
+            }
+            if not pending or not all(footing.settings for footing in footings.values()):
+                return {name: self._study(name, footings[name], folders) for name in self.bands}
+            # If one of those that shape the footing fails, the others are fitted as if it had
+            # never been there. Going first spares them a second fit.
+            first = {subject for name, subject in pending if subject in footings[name].unusual}
+            self._fit({key: s for key, s in pending.items() if key[1] in first} or pending, folders)
+
+    def _footing(self, name: str) -> Footing:
+        """Return the footing of the subjects that have not failed, nor fail on it."""
+        band = self.bands[name]
+
+        def look(wanted: Mapping[str, Settings]) -> Surveys:
+            self._survey({(name, subject): settings for subject, settings in wanted.items()})
+            found = {subject: self._seen[subject, settings] for subject, settings in wanted.items()}
+            band.failed |= {s: o.reason for s, o in found.items() if isinstance(o, Failure)}
+            return {s: o.survey for s, o in found.items() if isinstance(o, Overview)}
+
+        while True:
+            alive = [
+                s for s in self.roster.entries if s not in band.failed and s not in band.absent
+            ]
+            footing = common_footing(alive, band.settings, look, self.equalize_trials)
+            band.failed |= footing.misfits
+            if not band.failed.keys() & alive:
+                return footing
+
+    def _survey(self, wanted: Mapping[Key, Settings]) -> None:
+        new = {key: s for key, s in wanted.items() if (key[1], s) not in self._seen}
+        jobs = {key: partial(_tasks.overview, settings=s) for key, s in new.items()}
+        for key, outcome in self._each(jobs, {}, "Reading"):
+            self._seen[key[1], new[key]] = outcome
+
+    def _note_absences(self) -> None:
+        """Set aside the missing half of a pair; a recording with neither half has failed."""
+        for band in self.bands.values():
+            found = {s: self._seen[s, band.settings] for s in self.roster.entries}
+            absent = {s: outcome for s, outcome in found.items() if isinstance(outcome, Absent)}
+            entries = [self.roster.entries[subject] for subject in absent]
+            present = listing(sorted({n for outcome in absent.values() for n in outcome.names}), 40)
+            missing = Counter(entry.recording for entry in entries)
+            readable = [self.roster.entries[s].condition for s in found if s not in absent]
+            for entry in entries:
+                why = f"there is no condition or event {entry.condition!r}. Present: {present}."
+                if entry.condition not in readable:
+                    raise InputError(f"In all of the recordings, {why}")
+                if missing[entry.recording] > 1:
+                    band.failed[entry.subject] = why
+            band.absent = set(absent)
+
+    def _fit(self, pending: Mapping[Key, Settings], folders: Mapping[str, str]) -> None:
+        fits: dict[Key, _tasks.Job] = {}
+        rewrites: dict[Key, Callable[[], Any]] = {}
+        for (name, subject), settings in pending.items():
+            band, entry = self.bands[name], self.roster.entries[subject]
+            folder, overview = band.folder / folders[subject], self._overview(band, subject)
+            stored = _stored(folder, overview, entry.narrow(settings, overview.survey.continuous))
+            band.done[subject] = settings
+            if stored is None:
+                fits[name, subject] = partial(_tasks.fit, settings=settings, draw=self.draw)
+                band.fitted.add(subject)
+                continue
+            result = _tasks.describe(stored, overview.description)
+            wanted = [f"{plate.name}.png" for plate in figures.subject_plates(result)] * self.draw
+            if result is not stored or not storage.is_complete(folder, wanted):
+                # Of all that a description holds, only the title is in the figures.
+                same = stored.title == result.title
+                kept = storage.subject_figures(folder) if same else {}
+                rewrites[name, subject] = partial(_tasks.files, result, self.draw, kept)
+        for (name, subject), files in self._each(fits, rewrites, "Fitting"):
+            band = self.bands[name]
+            if isinstance(files, Failure):
+                band.failed[subject] = files.reason
+                continue
+            for folder in (self.out, band.folder):
+                storage.retract(folder)
+            storage.publish_subject(band.folder / folders[subject], files)
+
+    def _each(
+        self, jobs: Mapping[Key, _tasks.Job], others: Mapping[Key, Callable[[], Any]], title: str
+    ) -> Iterator[tuple[Key, Any]]:
+        """Run jobs, those of one recording on one reading of it, and tasks that read nothing."""
+        shared: dict[str, dict[Key, tuple[Entry, _tasks.Job]]] = defaultdict(dict)
+        for key, job in jobs.items():
+            entry = self.roster.entries[key[1]]
+            shared[entry.source][key] = entry, job
+        tasks: dict[Any, Callable[[], Any]] = {
+            source: partial(_tasks.on_one_reading, list(own.values()))
+            for source, own in shared.items()
+        }
+        tasks |= others
+        hidden = None if self.progress and tasks else True
+        for name, outcome in tqdm(
+            self.run(tasks), title, len(tasks), False, unit="subject", disable=hidden
+        ):
+            if name in others:
+                yield name, outcome
             else:
-                yield subject, outcome
+                each = [outcome] * len(shared[name]) if isinstance(outcome, Failure) else outcome
+                yield from zip(shared[name], each, strict=True)
 
-    def look(subjects: Mapping[str, Any]) -> dict[str, _Overview]:
-        tasks = {s: partial(_overview, _reader(cohort, s), settings) for s in subjects}
-        return dict(sorted(succeeded(tasks, "Reading")))
+    def _overview(self, band: Band, subject: str) -> Overview:
+        overview = self._seen[subject, band.settings]
+        assert isinstance(overview, Overview)
+        return overview
 
-    overviews = look(cohort)
-    failed |= _strangers(overviews)
-    overviews = {s: overview for s, overview in overviews.items() if s not in failed}
-    picks, notes = _common_channels(overviews)
-    if picks:
-        settings = replace(settings, picks=picks)
-        overviews = look(overviews)  # a channel that is gone no longer costs trials
-    if equalize_trials and overviews:
-        fewest = min(overviews, key=lambda subject: overviews[subject].n_trials)
-        settings = replace(settings, max_trials=overviews[fewest].n_trials)
-        notes.append(f"Trials were equalized to {settings.max_trials}, the number of {fewest}.")
-
-    folders, reused, tasks = _folder_names(list(overviews)), [], {}
-    for subject, overview in overviews.items():
-        folder = out / folders[subject]
-        about: dict[str, Any] = {**overview.description, "subject": subject}
-        stored = _stored(folder, overview, settings)
-        if stored is None:
-            tasks[subject] = partial(_fit, _reader(cohort, subject), subject, settings, render)
-            continue
-        reused.append(subject)
-        if not is_complete(folder) or any(getattr(stored, k) != v for k, v in about.items()):
-            tasks[subject] = partial(_files, replace(stored, **about), render)
-    for subject, files in succeeded(tasks, "Fitting"):
-        (out / MANIFEST).unlink(missing_ok=True)  # it vouched for the subjects as they were
-        publish(out / folders[subject], files)
-    return Study(
-        out,
-        {subject: name for subject, name in folders.items() if subject not in failed},
-        dict(sorted(failed.items())),
-        [subject for subject in reused if subject not in failed],
-        notes + _copies(overviews),
-    )
+    def _study(self, name: str, footing: Footing, folders: Mapping[str, str]) -> Study:
+        band, question, subjects = self.bands[name], self.roster.question, sorted(footing.settings)
+        owners = defaultdict(list)
+        for subject in subjects:
+            entry = self.roster.entries[subject]
+            owners[
+                self._overview(band, subject).fingerprint, entry.selects and entry.condition
+            ].append(subject)
+        copies = [
+            Note(
+                f"{', '.join(same)} hold identical data, yet count as separate recordings.",
+                "quality",
+            )
+            for same in owners.values()
+            if len(same) > 1
+        ]
+        return Study(
+            band.folder,
+            {subject: folders[subject] for subject in subjects},
+            dict(sorted(band.failed.items())),
+            [subject for subject in subjects if subject not in band.fitted],
+            footing.notes + copies + self.roster.notes,
+            None if question.contrast is None else list(question.contrast),
+            within=None if question.within is None else list(question.within),
+            covariates=list(question.covariates),
+            predictor=question.predictor,
+            variables=self.roster.variables.loc[subjects].to_dict(),
+        )
 
 
-def _reader(cohort: Mapping[str, Recording], subject: str) -> Reader:
-    if isinstance(cohort, Cohort):
-        return cohort.source(subject).read
-    return partial({subject: cohort[subject]}.__getitem__, subject)
-
-
-def _overview(read: Reader, settings: Settings) -> _Overview:
-    recording = read()
-    selection = survey(recording, settings)
-    return _Overview(
-        selection.labels,
-        selection.n_trials,
-        recording.fingerprint(),
-        {"group": recording.group, "simulated": recording.simulated},
-    )
-
-
-def _fit(read: Reader, subject: str, settings: Settings, render: Render) -> dict[str, bytes]:
-    return _files(replace(analyze(read(), settings), subject=subject), render)
-
-
-def _files(result: Result, render: Render) -> dict[str, bytes]:
-    return subject_files(result, render(result))
-
-
-def _stored(folder: Path, overview: _Overview, settings: Settings) -> Result | None:
+def _stored(folder: Path, overview: Overview, settings: Settings) -> Result | None:
     """Return the earlier result if the same release fitted the same data the same way."""
     try:
-        result = load_result(folder / "result.npz")
-    except NewerFormatError:
+        result = load_result(folder / storage.RESULT)
+    except storage.NewerFormatError:
         raise
     except InputError:
         return None
@@ -130,52 +213,11 @@ def _stored(folder: Path, overview: _Overview, settings: Settings) -> Result | N
     return result if earlier == (overview.fingerprint, settings, __version__) else None
 
 
-def _strangers(overviews: dict[str, _Overview]) -> dict[str, str]:
-    """Find the subjects that would leave the others with hardly a channel in common."""
-    sets = {subject: frozenset(overview.labels) for subject, overview in overviews.items()}
-    counts = Counter(sets.values())
-    usual = max(counts, key=lambda labels: (counts[labels], len(labels)), default=frozenset())
-    return {
-        subject: f"only {len(own & usual)} of its {len(own)} channels are among the cohort's "
-        f"usual {len(usual)}, too few to compare"
-        for subject, own in sets.items()
-        if len(own & usual) < max(2, min(len(own), len(usual)) / 2)
-    }
-
-
-def _copies(overviews: dict[str, _Overview]) -> list[str]:
-    """Warn of one recording under several names, which the tests would take as independent."""
-    owners: dict[str, list[str]] = {}
-    for subject, overview in overviews.items():
-        owners.setdefault(overview.fingerprint, []).append(subject)
-    return [
-        f"{', '.join(subjects)} hold identical data, yet count as independent subjects."
-        for subjects in owners.values()
-        if len(subjects) > 1
-    ]
-
-
-def _common_channels(overviews: dict[str, _Overview]) -> tuple[list[str], list[str]]:
-    """Return the channels to pick, none if all subjects have the same, and a note on it."""
-    counts = Counter(label for overview in overviews.values() for label in overview.labels)
-    common = sorted(label for label, count in counts.items() if count == len(overviews))
-    if len(common) == len(counts):
-        return [], []
-    if len(common) < 2:
-        raise InputError("The subjects have fewer than two usable channels in common.")
-    lacking = [s for s, overview in overviews.items() if len(overview.labels) < len(counts)]
-    return common, [
-        f"Channel sets differ, so every subject was fitted on the {len(common)} channels that "
-        f"all have. Left out: {', '.join(sorted(set(counts) - set(common)))}; missing or "
-        f"unusable in one or more of {', '.join(lacking)}."
-    ]
-
-
 def _folder_names(subjects: list[str]) -> dict[str, str]:
     """Name each subject's folder, also on file systems that ignore case."""
-    names = {subject: safe_name(subject) for subject in subjects}
+    names = {subject: storage.safe_name(subject) for subject in subjects}
     counts = Counter(name.casefold() for name in names.values())
     return {
-        subject: name if counts[name.casefold()] == 1 else f"{name}-{short_hash(subject)}"
+        subject: name if counts[name.casefold()] == 1 else f"{name}-{storage.short_hash(subject)}"
         for subject, name in names.items()
     }

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ import joblib
 
 from data_loaders import InputError
 
-Tasks = Mapping[str, Callable[[], Any]]
-Outcomes = Iterator[tuple[str, Any]]
+Tasks = Mapping[Any, Callable[[], Any]]
+Outcomes = Iterator[tuple[Any, Any]]
 Runner = Callable[[Tasks], Outcomes]
 
 logger = logging.getLogger(__name__)
@@ -55,14 +55,19 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Runner]:
         yield partial(_run_on_cluster, client=client)
 
 
-def _attempt(name: str, task: Callable[[], Any]) -> tuple[str, Any]:
+def attempt(task: Callable[[], Any]) -> Any:
+    """Return a task's value, or why it has none."""
     try:
-        with _ONE_AT_A_TIME:
-            return name, task()
+        return task()
     except (InputError, MemoryError, OSError) as error:
-        return name, Failure(str(error) or type(error).__name__)
+        return Failure(str(error) or type(error).__name__)
     except Exception as error:
-        return name, Failure(f"unexpected {type(error).__name__}: {error}")
+        return Failure(f"unexpected {type(error).__name__}: {error}")
+
+
+def _attempt(name: Hashable, task: Callable[[], Any]) -> tuple[Hashable, Any]:
+    with _ONE_AT_A_TIME:
+        return name, attempt(task)
 
 
 def _run_locally(tasks: Tasks, n_jobs: int) -> Outcomes:

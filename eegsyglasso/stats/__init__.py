@@ -1,5 +1,30 @@
 """Designs, and one permutation engine. It knows arrays, and nothing of EEG. Internal."""
 
-from ._tests import MIN_SUBJECTS, effect, holm, network_statistic, permutation_p, welch_t
+from ._corrections import false_discovery_rate, holm, min_p
+from ._design import Design, between_groups, paired, regression, repeated
+from ._engine import Summary, Test, permutation_test, sharpen, sum_of_squares, tail
+from ._network import Network
+from ._relabel import n_relabellings, relabellings
+from ._statistic import critical_value, effect_sizes
 
-__all__ = ["MIN_SUBJECTS", "effect", "holm", "network_statistic", "permutation_p", "welch_t"]
+__all__ = [
+    "Design",
+    "Network",
+    "Summary",
+    "Test",
+    "between_groups",
+    "critical_value",
+    "effect_sizes",
+    "false_discovery_rate",
+    "holm",
+    "min_p",
+    "n_relabellings",
+    "paired",
+    "permutation_test",
+    "regression",
+    "relabellings",
+    "repeated",
+    "sharpen",
+    "sum_of_squares",
+    "tail",
+]

@@ -1,20 +1,59 @@
 """File formats and their migrations, atomic writes, and the folder's lock. Internal."""
 
 from ._files import StrPath, check_writable, safe_name, short_hash, strict_json, tsv, write_files
-from ._format import FORMAT_VERSION, NewerFormatError, check_version, decode, encode, reading
+from ._folder import (
+    BANDS,
+    MANIFEST,
+    REPORT,
+    RESULT,
+    SUMMARY,
+    digests,
+    is_complete,
+    leftovers,
+    lock,
+    publish_run,
+    publish_subject,
+    retract,
+    reusable,
+    subject_figures,
+)
+from ._format import (
+    FORMAT_VERSION,
+    NewerFormatError,
+    check_version,
+    decode,
+    encode,
+    reading,
+    with_kinds,
+)
 
 __all__ = [
+    "BANDS",
     "FORMAT_VERSION",
+    "MANIFEST",
+    "REPORT",
+    "RESULT",
+    "SUMMARY",
     "NewerFormatError",
     "StrPath",
     "check_version",
     "check_writable",
     "decode",
+    "digests",
     "encode",
+    "is_complete",
+    "leftovers",
+    "lock",
+    "publish_run",
+    "publish_subject",
     "reading",
+    "retract",
+    "reusable",
     "safe_name",
     "short_hash",
     "strict_json",
+    "subject_figures",
     "tsv",
+    "with_kinds",
     "write_files",
 ]

@@ -17,7 +17,7 @@ from data_loaders import InputError
 
 StrPath = str | os.PathLike[str]
 
-_STAGING = ".partial-"
+_STAGING = ".partial-eegsyglasso-"
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.(tsv|json|html|png|svg|pdf)")
 
 

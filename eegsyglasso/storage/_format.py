@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -21,6 +21,7 @@ FORMAT_VERSION = 2
 _ARRAYS = ("positions", "times", "diagonal", "alpha", "noise_factor")
 _OPTIONAL = ("conduction_factor", "lagged", "lagged_p")
 _NAMES = ("ch_names", "labels")
+_NOTES = ("notes", "recording_notes")
 _REASONS = ("dropped_channels", "dropped_trials", "skipped_files", "interpolated")
 
 
@@ -32,7 +33,8 @@ def encode(fields: dict[str, Any]) -> bytes:
     arrays |= {f"stability_{mode}": shares for mode, shares in fields.pop("stability").items()}
     arrays |= {name: array for name in _OPTIONAL if (array := fields.pop(name)) is not None}
     kinds = {name: list(map(kind_of, fields[name].values())) for name in _REASONS}
-    arrays["kinds"] = np.array(json.dumps(kinds | {"notes": list(map(kind_of, fields["notes"]))}))
+    kinds |= {name: list(map(kind_of, fields[name])) for name in _NOTES}
+    arrays["kinds"] = np.array(json.dumps(kinds))
     arrays["metadata"] = np.array(json.dumps(fields | {"settings": asdict(fields["settings"])}))
     arrays["format_version"] = np.array(FORMAT_VERSION)
     buffer = io.BytesIO()
@@ -52,20 +54,24 @@ def decode(path: Path) -> dict[str, Any]:
         rated = settings.modes if settings.stability else ()
         fields["stability"] = {mode: file[f"stability_{mode}"] for mode in rated}
         fields |= {name: file[name] for name in _OPTIONAL if name in file}
-        if version > 1:
+        if version > 1:  # version 1 has plain text, and leaves the newer fields at their defaults
             _give_kinds(fields, json.loads(str(file["kinds"])))
     for name in ("trials", "dropped_trials"):  # JSON keys are strings
         fields[name] = {int(trial): text for trial, text in fields[name].items()}
     return fields
 
 
-def _give_kinds(fields: dict[str, Any], kinds: dict[str, list[Any]]) -> None:
-    def note(text: str, kind: Any) -> str:
-        return text if kind == "other" else Note(text, kind)
+def with_kinds(texts: Iterable[str], kinds: Iterable[Any]) -> list[str]:
+    """Turn stored text back into the notes that it was."""
+    pairs = zip(texts, kinds, strict=True)
+    return [text if kind == "other" else Note(text, kind) for text, kind in pairs]
 
-    fields["notes"] = list(map(note, fields["notes"], kinds["notes"]))
+
+def _give_kinds(fields: dict[str, Any], kinds: dict[str, list[Any]]) -> None:
+    for name in _NOTES:
+        fields[name] = with_kinds(fields[name], kinds[name])
     for name in _REASONS:
-        reasons = map(note, fields[name].values(), kinds[name])
+        reasons = with_kinds(fields[name].values(), kinds[name])
         fields[name] = dict(zip(fields[name], reasons, strict=True))
 
 

@@ -13,18 +13,8 @@ from threadpoolctl import threadpool_info
 
 import data_loaders
 from eegsyglasso import InputError, load_study, run_cohort, run_subject
-from eegsyglasso.analysis import _outputs
-from eegsyglasso.report import figures
 from eegsyglasso.running._workers import Failure, workers
-from eegsyglasso.storage import _files
-
-
-@pytest.fixture
-def quick(monkeypatch):
-    """Run in this process without drawing, which takes far longer than these small fits."""
-    monkeypatch.setattr(figures, "render_subject", lambda result: {})
-    monkeypatch.setattr(figures, "cohort_plates", lambda comparison: [])
-    return partial(run_cohort, jobs=1)
+from eegsyglasso.storage import _files, is_complete
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +120,7 @@ def test_a_killed_run_resumes(files, serial, tmp_path):
             time.sleep(0.02)
         for victim in [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]:
             victim.kill()
-    done = [folder for folder in tmp_path.iterdir() if _outputs.is_complete(folder)]
+    done = [folder for folder in tmp_path.iterdir() if is_complete(folder)]
     assert 0 < len(done) < 4 and not (tmp_path / "cohort.json").exists()
     assert len(done) == len(list(tmp_path.glob("*/summary.json")))
 

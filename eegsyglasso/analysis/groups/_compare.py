@@ -1,80 +1,39 @@
-"""Compare the graphs of two groups."""
+"""Compare the graphs of groups or conditions, or relate them to a predictor."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import squareform
 
-from data_loaders import InputError
+from data_loaders import InputError, Note, listing
 
-from ..._settings import Settings
-from ...stats import MIN_SUBJECTS
-from .._outputs import facts
-from .._result import Result
-from .._scores import MEASURES, NODE_MEASURES
-from ..measures import Array, lag_profile
-from ._tables import edge_tests, measure_tests
+from ... import stats
+from .._result import Result, lacking
+from .._scores import MEASURES, TIME_MEASURES
+from ..measures import Array
+from ._confounds import confounds
+from ._graphs import Collection, GroupGraph, collect
+from ._plan import Plan, make_plans
+from ._question import Question, check_contrast, read_variables, rows_for
+from ._tables import LEVEL, Tester
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class GroupGraph:
-    """The graphs of one group's subjects.
-
-    Attributes
-    ----------
-    name : str
-    labels : list of str
-    positions : ndarray, shape (n_nodes, 3)
-        Metres in MNE's head frame; NaN where unknown.
-    weights : ndarray, shape (n_subjects, n_pairs)
-        Each subject's thresholded node graph, in the order of ``numpy.triu_indices``.
-    lags_ms : ndarray, shape (n_lags,)
-        Empty if the subjects' time axes differ.
-    lag_profiles, noise_profiles : ndarray, shape (n_subjects, n_lags)
-        The share of temporal edges at each lag, for the subjects and their noise references.
-    simulated : bool
-    """
-
-    name: str
-    labels: list[str]
-    positions: Array
-    weights: Array
-    lags_ms: Array
-    lag_profiles: Array
-    noise_profiles: Array
-    simulated: bool
-
-    @property
-    def title(self) -> str:
-        """The group with its size, marked if simulated."""
-        return f"{self.name} (n = {len(self.weights)}{', simulated' * self.simulated})"
-
-    @property
-    def prevalence(self) -> Array:
-        """The share of subjects that have each edge, shape (n_nodes, n_nodes)."""
-        return squareform((self.weights != 0).mean(axis=0))
-
-    def nodes(self) -> pd.DataFrame:
-        """Return a row for each ``channel``, with its mean ``degree`` and ``strength``."""
-        strength = squareform(np.abs(self.weights).mean(axis=0)).sum(axis=1)
-        degree = self.prevalence.sum(axis=1)
-        return pd.DataFrame({"channel": self.labels, "degree": degree, "strength": strength})
+_VIEWS = ("direct", "total", "lagged")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Groups described and, where they are large enough, tested. Differences are a minus b.
+    """Subjects described and, where they are enough, tested. Differences are a minus b.
 
     Attributes
     ----------
     subjects : pandas.DataFrame
         A row for each subject: data, fit and measures.
     groups : dict of GroupGraph
-        By name, over the subjects whose fit converged.
+        By name, over the subjects whose fit converged. With `within`, the two conditions.
     contrast : tuple of str
-        The groups a and b; shorter if there are no two to compare.
+        The groups or conditions a and b; shorter if there are no two to compare.
     tests : pandas.DataFrame
         A row for each measure, with effect sizes, ``p_value`` and Holm's ``p_adjusted``.
     edge_tests : pandas.DataFrame
@@ -83,8 +42,28 @@ class Comparison:
     components : pandas.DataFrame
         The network-based statistic's connected sets of edges, with family-wise ``p_value``.
     notes : list of str
-        Who was left out, and what could not be tested.
+        Who was left out, what could not be tested, and what else differs between the groups.
     n_permutations : int
+    global_tests : pandas.DataFrame
+        One test of the whole graph for each ``view``, with ``p_adjusted`` over the views.
+    coupling_tests : pandas.DataFrame
+        A row for each view and pair of electrodes, with ``t``, ``effect_size`` and the false
+        discovery rate within the view as ``p_adjusted``.
+    design : {"groups", "omnibus", "paired", "repeated", "predictor", "none"}
+        Two or more independent groups; two or more levels of each person; a continuous
+        variable; or nothing to test.
+    people : dict
+        How many people take part at each level, or under the predictor's name.
+    within, covariates : tuple of str
+    predictor : str or None
+        As they were asked for.
+    variables : pandas.DataFrame
+        The covariates and the predictor, with the rows of `subjects`.
+    labels : list of str
+    positions : ndarray, shape (n_nodes, 3)
+        The electrodes, in metres in MNE's head frame.
+    interaction : Comparison or None
+        With `within` and several groups: whether the change differs between the groups.
     """
 
     subjects: pd.DataFrame
@@ -95,16 +74,34 @@ class Comparison:
     components: pd.DataFrame
     notes: list[str]
     n_permutations: int
+    global_tests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    coupling_tests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    design: str = "groups"
+    people: dict[str, int] = field(default_factory=dict)
+    within: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+    predictor: str | None = None
+    variables: pd.DataFrame = field(default_factory=pd.DataFrame)
+    labels: list[str] = field(default_factory=list)
+    positions: Array = field(default_factory=lambda: np.empty((0, 3)))
+    interaction: "Comparison | None" = None
 
 
 def compare_groups(
     results: Iterable[Result] | Mapping[str, Result],
     contrast: Sequence[str] | None = None,
     *,
+    within: Sequence[str] | None = None,
+    covariates: Sequence[str] = (),
+    predictor: str | None = None,
+    table: pd.DataFrame | None = None,
     n_permutations: int = 9999,
     seed: int = 0,
 ) -> Comparison:
-    """Test whether two groups differ, with the subject as the unit.
+    """Test whether groups or conditions differ, with the person as the unit.
+
+    People with a recording in both groups are tested as pairs. Several recordings of one
+    person in one group are averaged.
 
     Parameters
     ----------
@@ -112,7 +109,17 @@ def compare_groups(
         Fitted with the same settings on the same channels, as `run_cohort` ensures. Subjects
         without a group or a converged fit are listed, and not tested.
     contrast : (str, str), optional
-        The two groups to compare. Needed only if there are more than two.
+        The two groups to compare. By default, three or more get an omnibus test.
+    within : (str, str), optional
+        Two values of the results' ``condition`` to compare within each person. With groups
+        too, ``interaction`` tests whether the change differs between them.
+    covariates : sequence of str
+        Columns of `table` or of `Comparison.subjects` to adjust for, numeric or categorical.
+    predictor : str, optional
+        A numeric column to test in place of the groups; with `within`, against the change.
+    table : pandas.DataFrame, optional
+        Indexed by subject or person, or with such a column; for example ``Cohort.table``. Its
+        ``person`` and ``condition`` serve the results that have none.
     n_permutations : int
         Relabellings for each test. Tests are exact where there are fewer in all.
     seed : int
@@ -120,124 +127,168 @@ def compare_groups(
     Returns
     -------
     Comparison
-        Without p-values if a group has fewer than four subjects.
+        Without p-values if a group has fewer than four people.
+
+    Raises
+    ------
+    InputError
+        If the results are not comparable, a column is unknown, or a covariate cannot be told
+        apart from what is tested.
     """
-    subjects, groups, same_times = _collect(
-        results.values() if isinstance(results, Mapping) else results
-    )
-    if contrast is not None:
-        check_contrast(contrast, subjects["group"].dropna())
-    pair = tuple(g for g in contrast or (groups if len(groups) <= 2 else ()) if g in groups)
-    names = list(MEASURES if same_times else NODE_MEASURES)
-    usable = subjects[subjects["converged"]]
-    labels = next(iter(groups.values())).labels if groups else []
-    first, second = [groups[g].weights for g in pair] if len(pair) == 2 else np.empty((2, 0, 0))
-    edges, components = edge_tests(first, second, labels, n_permutations, seed)
-    return Comparison(
-        subjects=subjects,
-        groups=groups,
-        contrast=pair,
-        tests=measure_tests(usable, names, pair, n_permutations, seed),
-        edge_tests=edges,
-        components=components,
-        notes=_notes(subjects, groups, pair, same_times),
-        n_permutations=n_permutations,
-    )
+    if not isinstance(n_permutations, Integral) or n_permutations < 1:
+        raise InputError(f"n_permutations must be a positive whole number; got {n_permutations!r}.")
+    question = Question(contrast, within, covariates, predictor)
+    results = results.values() if isinstance(results, Mapping) else results
+    if within is not None:
+        results = (_as_condition(result, within) for result in results)
+    return compare(collect(results, within is not None), question, table, n_permutations, seed)
 
 
-def check_contrast(contrast: Sequence[str], groups: Iterable[str]) -> None:
-    """Refuse a contrast that is not two of the groups."""
-    present = sorted(set(groups))
-    if len(contrast) != 2 or len(set(contrast) & set(present)) != 2:
+def _as_condition(result: Result, within: Sequence[str]) -> Result:
+    """Recognize a fit of one condition or event of a recording that has both."""
+    chosen = list(result.settings.conditions or result.settings.events or ())
+    if result.condition is not None or chosen not in ([within[0]], [within[1]]):
+        return result
+    subject, person = f"{result.subject}_{chosen[0]}", result.person or result.subject
+    return replace(result, subject=subject, person=person, condition=chosen[0])
+
+
+def compare(
+    found: Collection,
+    question: Question,
+    table: pd.DataFrame | None,
+    n_permutations: int,
+    seed: int,
+    strict: bool = True,
+) -> Comparison:
+    """Run the tests. Unless `strict`, a design that cannot be tested costs only a note."""
+    known = rows_for(table, found.subjects)
+    given = {
+        name: found.subjects[name].combine_first(known[name].map(str, na_action="ignore"))
+        for name in ("person", "condition")[: 1 + bool(question.within)]
+        if name in known
+    }
+    found = replace(found, subjects=found.subjects.assign(**given))
+    subjects = found.subjects
+    try:
+        variables = read_variables(question, known, subjects)
+        plans = plan(subjects, variables, question)
+    except InputError as error:
+        if strict:
+            raise
+        variables, why = known[[]], Note(f"Nothing was tested. {error}", "design")
+        plans = [Plan("none", (), [], [], notes=[why])]
+
+    couplings, remarks = _couplings(found)
+    # The measures that older fits and some models lack are not listed as untestable.
+    optional = {"rhythm_hz", "conduction_share"}
+    names = [
+        name
+        for name in MEASURES
+        if (found.same_times or name not in TIME_MEASURES)
+        and (name not in optional or subjects[name].notna().any())
+    ]
+    comparisons = []
+    for own, column in zip(
+        plans, ["condition" if question.within else "group", "group"], strict=False
+    ):
+        tester = Tester(own, found.first.labels, n_permutations, seed)
+        groups = found.group_graphs(column)
+        notes = own.notes + _limits(own, groups) + confounds(subjects, own, question.predictor)
+        comparisons.append(
+            Comparison(
+                subjects=subjects,
+                groups=groups,
+                contrast=tuple(g for g in own.levels if g in groups) * (len(own.levels) <= 2),
+                notes=notes,
+                n_permutations=n_permutations,
+                design=own.kind,
+                people=_people(own, question),
+                within=tuple(question.within or ()),
+                covariates=tuple(question.covariates),
+                predictor=question.predictor,
+                variables=variables,
+                labels=found.first.labels,
+                positions=found.first.positions,
+                **tester.tables(subjects[names], np.array(found.arrays["graph"]), couplings),
+            )
+        )
+    main, *change = comparisons
+    notes = _excluded(found, question) + main.notes + remarks * (plans[0].design is not None)
+    return replace(main, notes=notes, interaction=next(iter(change), None))
+
+
+def plan(subjects: pd.DataFrame, variables: pd.DataFrame, question: Question) -> list[Plan]:
+    """Return the plans for a table of subjects, or refuse a question that does not suit it."""
+    if question.contrast is not None:
+        check_contrast(question.contrast, subjects["group"].dropna())
+    present = sorted(subjects["condition"].dropna().unique())
+    if absent := [name for name in question.within or () if name not in present]:
         raise InputError(
-            f"The contrast must name two different groups; got {', '.join(contrast)}. "
-            f"Groups present: {', '.join(present) or 'none'}."
+            f"No subject is of the condition {listing(map(repr, absent))}. "
+            f"Conditions present: {listing(present) or 'none'}."
         )
+    who = subjects.assign(person=subjects["person"].fillna(subjects["subject"]))
+    plans = make_plans(who[who["converged"]], variables, question)
+    if plans[0].kind == "none" and question.covariates:
+        raise InputError("Covariates adjust a test, and there is none: give groups or a predictor.")
+    return plans
 
 
-def _collect(results: Iterable[Result]) -> tuple[pd.DataFrame, dict[str, GroupGraph], bool]:
-    """Reduce the results, one at a time, to a table and the graphs of each group."""
-    rows, graphs, first = {}, {}, None
-    for result in results:
-        first = first or result
-        _check_comparable(first, result)
-        if result.subject in rows:
-            raise InputError(f"{result.subject} is given twice; each subject must count once.")
-        rows[result.subject] = facts(result) | result.measures()
-        order = [result.labels.index(label) for label in first.labels]
-        graphs[result.subject] = (
-            squareform(result.graph()[np.ix_(order, order)], checks=False),
-            lag_profile(result.graph("time")),
-            lag_profile(result.noise_graph()),
-        )
-    if first is None:
-        raise InputError("There are no results to compare.")
-    table = pd.DataFrame([rows[subject] for subject in sorted(rows)])
-    same_times = len(table[["n_times", "sfreq"]].drop_duplicates()) == 1
-    n_lags = len(first.times) - 1 if same_times else 0
-    groups = {}
-    for name, members in table[table["converged"]].groupby("group"):
-        weights, lags, noise = zip(*(graphs[s] for s in members["subject"]), strict=True)
-        groups[str(name)] = GroupGraph(
-            name=str(name),
-            labels=first.labels,
-            positions=first.positions,
-            weights=np.array(weights),
-            lags_ms=1000 * np.arange(1, n_lags + 1) / first.sfreq,
-            lag_profiles=np.array([profile[:n_lags] for profile in lags]),
-            noise_profiles=np.array([profile[:n_lags] for profile in noise]),
-            simulated=bool(members["simulated"].any()),
-        )
-    return table, groups, same_times
+def _couplings(found: Collection) -> tuple[dict[str, Array], list[str]]:
+    """Return the (subject, pair) values of the views that all have, and notes on the others."""
+    couplings, notes, settings = {}, [], found.first.settings
+    for view in _VIEWS:
+        rows = found.arrays.get(view, [])
+        if without := [
+            s for s, row in zip(found.subjects["subject"], rows, strict=False) if row is None
+        ]:
+            notes.append(f"The {view} view is not tested, since {listing(without)} lack it.")
+        elif rows:
+            couplings[view] = np.array(rows)
+        elif view == "total" or settings.lagged:
+            notes.append(f"The {view} view is not tested: {lacking(view, settings)}")
+    return couplings, [Note(text, "view") for text in notes]
 
 
-def _check_comparable(first: Result, other: Result) -> None:
-    if different := sorted(set(first.labels) ^ set(other.labels)):
-        raise InputError(
-            f"{first.subject} and {other.subject} differ in the channels {', '.join(different)}. "
-            "Fit all subjects on the same ones, with `picks` or through run_cohort."
-        )
-    ours, theirs = (vars(_footing(result.settings)) for result in (first, other))
-    different = [name for name in ours if ours[name] != theirs[name]]
-    if first.density != other.density and not isinstance(first.settings.alpha, str):
-        different.append("density")
-    if different:
-        raise InputError(
-            f"{first.subject} and {other.subject} were analysed with different settings "
-            f"({', '.join(dict.fromkeys(different))}), so they cannot be compared."
-        )
+def _people(plan: Plan, question: Question) -> dict[str, int]:
+    if plan.kind == "predictor":
+        return {str(question.predictor): len(plan.people)}
+    if plan.codes is None:
+        return dict.fromkeys(plan.levels, len(plan.people))
+    return {level: int(np.sum(plan.codes == k)) for k, level in enumerate(plan.levels)}
 
 
-def _footing(settings: Settings) -> Settings:
-    """Blank the settings that may differ between comparable subjects."""
-    return replace(settings, picks=None, max_iter=None, stability=0, split_half=False, seed=0)
-
-
-def _notes(
-    subjects: pd.DataFrame, groups: dict[str, GroupGraph], pair: tuple[str, ...], same_times: bool
-) -> list[str]:
-    notes = []
+def _excluded(found: Collection, question: Question) -> list[str]:
+    subjects = found.subjects
+    notes: list[str] = []
+    by_group = subjects["group"].notna().any() and not (question.within or question.predictor)
     for left_out, why in (
         (~subjects["converged"], "their fit did not converge"),
-        (subjects["group"].isna() & bool(groups), "they have no group"),
+        (subjects["group"].isna() & bool(by_group or question.contrast), "they have no group"),
     ):
         if left_out.any():
             names = ", ".join(subjects.loc[left_out, "subject"])
-            notes.append(f"Left out of the comparison because {why}: {names}.")
-    if not same_times:
-        notes.append("Epoch lengths or sampling rates differ, so time measures are not compared.")
-    if len(pair) < 2:
-        advice = "Choose two as the contrast." if len(groups) > 2 else "Tests need two."
-        return [*notes, f"Groups found: {', '.join(groups) or 'none'}. {advice}"]
-    if min(len(groups[name].weights) for name in pair) < MIN_SUBJECTS:
-        notes.append(
-            f"A group has fewer than {MIN_SUBJECTS} subjects, so the groups are described and "
-            "no p-value is given."
+            notes.append(Note(f"Left out of the comparison because {why}: {names}.", "design"))
+    if not found.same_times:
+        text = (
+            "Epoch lengths or sampling rates differ, so time measures are not compared, and the "
+            "graphs may differ for that reason alone. run_cohort fits all on a common footing."
         )
-    a, b = (subjects.loc[subjects["group"] == name, "n_trials"].mean() for name in pair)
-    if max(a, b) > 1.1 * min(a, b):
-        notes.append(
-            f"The groups differ in their mean number of trials ({a:.0f} against {b:.0f}), which "
-            "can by itself change the graphs. Consider equalizing trials."
-        )
+        notes.append(Note(text, "confound"))
     return notes
+
+
+def _limits(plan: Plan, groups: Mapping[str, GroupGraph]) -> list[str]:
+    """Say if there is nothing to test, or if no test could reach significance."""
+    if plan.kind == "none":
+        return [Note(f"Groups found: {', '.join(groups) or 'none'}. Tests need two.", "design")]
+    if plan.design is None:
+        return []
+    # Swapping all signs, or two equal groups, mirrors the statistic.
+    least = 2 / stats.n_relabellings(plan.design) if plan.design.flip else 0
+    text = (
+        f"{len(plan.people)} pairs are too few for any test to reach {LEVEL:g}: the smallest "
+        f"possible p-value is {least:.2g}."
+    )
+    return [Note(text, "design")] * (least > LEVEL)

@@ -5,17 +5,30 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
-from data_loaders import InputError
+from data_loaders import InputError, kind_of
 
-from ...storage import FORMAT_VERSION, StrPath, check_version, reading, strict_json, tsv
+from ...storage import (
+    BANDS,
+    FORMAT_VERSION,
+    MANIFEST,
+    StrPath,
+    check_version,
+    reading,
+    strict_json,
+    with_kinds,
+)
 from .._result import Result, load_result
-from ._compare import Comparison, compare_groups
+from ._compare import Comparison, compare
+from ._graphs import collect
+from ._question import Question
 
-MANIFEST = "cohort.json"
+_VERSION_1 = ("folders", "failed", "reused", "notes", "contrast")
+_VERSION_2 = (*_VERSION_1, "within", "covariates", "predictor", "variables", "leftovers")
+_PERMUTATIONS = 9999
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,8 +48,14 @@ class Study(Mapping[str, Result]):
         The subjects whose earlier fit was kept.
     notes : list of str
         About the cohort as a whole, such as the channels in common.
-    contrast : list of str or None
-        The groups asked to be compared.
+    contrast, within : list of str or None
+        The groups, and the conditions, asked to be compared.
+    covariates : list of str
+    predictor : str or None
+    variables : dict
+        The values of the covariates and the predictor, by name and subject.
+    leftovers : list of str
+        What an earlier run left in the folder, and this one does not vouch for.
     """
 
     folder: Path
@@ -46,12 +65,20 @@ class Study(Mapping[str, Result]):
     notes: list[str] = field(default_factory=list)
     contrast: list[str] | None = None
     _density: float | tuple[float, ...] | None = None
+    within: list[str] | None = None
+    covariates: list[str] = field(default_factory=list)
+    predictor: str | None = None
+    variables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    leftovers: list[str] = field(default_factory=list)
 
     @cached_property
     def comparison(self) -> Comparison:
-        """The subjects' measures, and the tests between groups."""
-        seed = next(iter(self.values())).settings.seed
-        return compare_groups(self, self.contrast, seed=seed)
+        """The subjects' measures, and the tests of the design."""
+        question = Question(self.contrast, self.within, self.covariates, self.predictor)
+        found = collect(self.values(), self.within is not None)
+        table = pd.DataFrame(self.variables, index=list(self))
+        # The design was checked before the run, so what is wrong now is due to failed subjects.
+        return compare(found, question, table, _PERMUTATIONS, found.first.settings.seed, False)
 
     def at_density(self, density: float | tuple[float, ...]) -> Self:
         """Return the same fits, shown and compared at another density; see `Result.at_density`."""
@@ -71,22 +98,11 @@ class Study(Mapping[str, Result]):
         return f"<Study of {len(self)} subjects in {self.folder}, {len(self.failed)} failed>"
 
 
-def study_files(study: Study) -> dict[str, bytes]:
-    """Return the cohort's tables and manifest, by file name."""
-    comparison = study.comparison
-    failed = pd.DataFrame(study.failed.items(), columns=["subject", "reason"])
-    manifest = {name: getattr(study, name) for name in _STORED}
-    return {
-        "subjects.tsv": tsv(comparison.subjects),
-        "group_tests.tsv": tsv(comparison.tests),
-        "edge_tests.tsv": tsv(comparison.edge_tests),
-        "network_tests.tsv": tsv(comparison.components),
-        "failed.tsv": tsv(failed),
-        MANIFEST: strict_json({"format_version": FORMAT_VERSION, **manifest}),
-    }
-
-
-_STORED = ("folders", "failed", "reused", "notes", "contrast")
+def manifest(study: Study) -> bytes:
+    """Return the content of the file from which `load_study` opens a study."""
+    fields = {name: getattr(study, name) for name in _VERSION_2}
+    kinds = list(map(kind_of, study.notes))
+    return strict_json({"format_version": FORMAT_VERSION, **fields, "note_kinds": kinds})
 
 
 def load_study(folder: StrPath) -> Study:
@@ -95,6 +111,7 @@ def load_study(folder: StrPath) -> Study:
     Parameters
     ----------
     folder : str or path
+        After a run of several bands, the folder of one of them.
 
     Returns
     -------
@@ -102,8 +119,12 @@ def load_study(folder: StrPath) -> Study:
     """
     path = Path(folder, MANIFEST)
     if not path.exists():
-        raise InputError(f"{folder} holds no finished cohort run: {MANIFEST} is missing.")
+        bands = " It holds several bands; name one's folder." * Path(folder, BANDS).exists()
+        raise InputError(f"{folder} holds no finished cohort run: {MANIFEST} is missing.{bands}")
     with reading(path):
-        manifest = json.loads(path.read_bytes())
-        check_version(path, manifest["format_version"])
-        return Study(Path(folder), **{name: manifest[name] for name in _STORED})
+        stored = json.loads(path.read_bytes())
+        check_version(path, version := stored["format_version"])
+        fields = {name: stored[name] for name in (_VERSION_1 if version == 1 else _VERSION_2)}
+        if version > 1:
+            fields["notes"] = with_kinds(fields["notes"], stored["note_kinds"])
+        return Study(Path(folder), **fields)

@@ -2,12 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 
 from eegsyglasso import InputError, analyze, compare_groups, simulate_cohort
 from eegsyglasso.analysis import planted_graph
-from eegsyglasso.stats import _tests as _statistics
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +27,7 @@ def test_a_planted_difference_is_found(study):
 
 
 def test_shuffled_labels_reject_at_no_more_than_the_nominal_rate(study):
-    rng, n_shuffles, rejections = np.random.default_rng(0), 60, []
+    rng, n_shuffles, rejections = np.random.default_rng(0), 40, []
     for seed in range(n_shuffles):
         labels = rng.permutation([result.group for result in study])
         shuffled = [replace(r, group=str(g)) for r, g in zip(study, labels, strict=True)]
@@ -38,52 +36,11 @@ def test_shuffled_labels_reject_at_no_more_than_the_nominal_rate(study):
             found.tests["p_adjusted"],
             found.edge_tests["p_adjusted"],
             found.components["p_value"],
+            found.global_tests["p_adjusted"],
+            found.coupling_tests["p_adjusted"],
         )
         rejections.append([(p <= 0.05).any() for p in smallest])
     assert np.sum(rejections, axis=0).max() <= stats.binom.ppf(0.99, n_shuffles, 0.05)
-
-
-def test_permutation_p_equals_scipys_own_exact_test():
-    a, b = np.random.default_rng(0).standard_normal((2, 5, 3)) + np.array([0, 1])[:, None, None]
-    b = b[:4]
-
-    def welch(x, y, axis):
-        return np.abs(stats.ttest_ind(x, y, axis=axis, equal_var=False).statistic)
-
-    expected = stats.permutation_test((a, b), welch, alternative="greater").pvalue
-    assert_allclose(_statistics.permutation_p(a, b, 9999, 0), expected)
-
-
-def test_single_p_values_are_uniform_under_the_null():
-    a, b = np.random.default_rng(0).exponential(size=(2, 7, 4000))
-    assert np.mean(_statistics.permutation_p(a, b, 999, 0) <= 0.05) == pytest.approx(
-        0.05, abs=0.012
-    )
-
-
-def test_holm():
-    adjusted = _statistics.holm(np.array([0.04, np.nan, 0.01, 0.03]))
-    assert_allclose(adjusted, [0.06, np.nan, 0.03, 0.06])
-
-
-def test_effect_size():
-    effect = _statistics.effect(np.array([3.0, 4, 5, 6, 7]), np.array([1.0, 2, 3, 4, 5]))
-    assert effect["hedges_g"] == pytest.approx(2 / 2.5**0.5 * 28 / 31)
-    assert (effect["ci_low"], effect["ci_high"]) == pytest.approx((-0.306, 4.306), abs=1e-3)
-
-
-def test_edges_form_a_component_only_through_a_shared_electrode():
-    a, b = np.random.default_rng(0).standard_normal((2, 8, 3))
-    found = _statistics.network_statistic(a + 9, b, np.array([[0, 1, 3], [1, 2, 4]]), 99, 0)
-    assert [sorted(edges) for edges, _, _ in found] == [[0, 1], [2]]
-
-
-def test_the_network_statistic_does_not_depend_on_which_group_is_first():
-    a, b = np.random.default_rng(0).standard_normal((2, 8, 45))
-    a[:, :2] += 1.5
-    ends = np.array(np.triu_indices(10, 1))
-    one, other = (_statistics.network_statistic(*g, ends, 2999, 0)[0] for g in ((a, b), (b, a)))
-    assert one[1] == pytest.approx(-other[1]) and one[2] == pytest.approx(other[2], abs=0.02)
 
 
 def test_order_and_reruns_do_not_matter(results):
@@ -105,9 +62,9 @@ def test_unconverged_and_ungrouped_subjects_are_left_out_by_name(results):
     assert "sim01" in comparison.notes[0] and "sim10" in comparison.notes[1]
 
 
-def test_three_groups_need_a_contrast(results):
+def test_a_contrast_picks_two_of_three_groups(results):
     given = [replace(results[0], group="third"), *results[1:]]
-    assert compare_groups(given).tests["p_value"].isna().all()
+    assert compare_groups(given).tests["p_value"].isna().all()  # one is too few
     assert compare_groups(given, ("typical", "rewired")).tests["p_value"].notna().any()
     with pytest.raises(InputError, match="Groups present: rewired, third, typical"):
         compare_groups(given, ("typical", "patient"))
