@@ -13,7 +13,7 @@ from data_loaders import InputError, electrodes
 
 from ..analysis import Comparison
 from ..analysis.groups import LEVEL
-from ._head import _draw_arrows
+from ._head import draw_arrows
 from ._layout import Array
 from ._scalp import arcs, draw_cap, draw_graph
 from ._style import SHARE, SIGNED, colour_bar, largest, literal, new_figure
@@ -59,7 +59,7 @@ def plot_coupling_tests(comparison: Comparison, view: str = "direct") -> Figure:
     nodes: Any = comparison
     if directed and len(passed):
         places, (i, j) = draw_cap(scalp, nodes), np.nonzero(sizes > 0)
-        _draw_arrows(scalp, places, arcs(places, i, j), sizes[i, j] / limit)
+        draw_arrows(scalp, places, arcs(places, i, j), sizes[i, j] / limit)
     else:
         draw_graph(scalp, sizes, nodes, colours, norm, dotted)
     scalp.set_title(_caption(len(passed), len(tests), directed), fontsize=10)

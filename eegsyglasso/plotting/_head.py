@@ -98,12 +98,12 @@ def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None)
     ax.set_title(f"{literal(result.title)}\nLagged coupling: {verdict}{hint}", fontsize=10)
     if total:
         norm = Normalize(0, largest(graph))
-        _draw_arrows(ax, places, arcs(places, i, j), np.asarray(norm(graph[i, j])))
+        draw_arrows(ax, places, arcs(places, i, j), np.asarray(norm(graph[i, j])))
         colour_bar(ax, SHARE, norm, "Lagged coupling (no unit; at most 1)")
     return figure_of(ax)
 
 
-def _draw_arrows(ax: Axes, places: Layout, curves: Array, strength: Array) -> None:
+def draw_arrows(ax: Axes, places: Layout, curves: Array, strength: Array) -> None:
     """Draw curves that end in a head at the rim of their last disc; `strength` is at most 1."""
     shafts, heads, radius = [], [], places.radius
     for curve, share in zip(curves, strength, strict=True):

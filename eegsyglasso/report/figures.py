@@ -54,11 +54,13 @@ def report_plates(result: Result) -> list[Plate]:
         plates.append(
             Plate("conduction", "What the head alone gives", "plot_conduction", (result,))
         )
-    if plotting.can_draw_brain(result):
-        plates.append(
-            Plate("glass_brain", "Sensors around a glass brain", "plot_glass_brain", (result,))
-        )
-    return plates
+    return plates + brain_plates(result)
+
+
+def brain_plates(result: Result) -> list[Plate]:
+    """Return the glass brain, if the electrodes have positions."""
+    plate = Plate("glass_brain", "Sensors around a glass brain", "plot_glass_brain", (result,))
+    return [plate] * plotting.can_draw_brain(result)
 
 
 def pair_plates(first: Result, second: Result) -> list[Plate]:
