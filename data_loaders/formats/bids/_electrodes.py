@@ -48,7 +48,7 @@ def apply_electrodes(inst: mne.io.BaseRaw | mne.BaseEpochs, sidecars: Sidecars) 
 
     unit = _unit(fields.get("EEGCoordinateUnits"), np.array(list(placed.values())))
     placed = {name: unit * xyz for name, xyz in placed.items()}
-    system = str(fields.get("EEGCoordinateSystem", "")).lower()
+    system = str(fields.get("EEGCoordinateSystem", "")).strip().lower()
     axes = _AXES.get(system) or _described_axes(fields)
     # Three landmarks fix a frame, but cannot show that it is mirrored.
     mirrored = axes and np.linalg.det([_DIRECTIONS[letter] for letter in axes]) < 0

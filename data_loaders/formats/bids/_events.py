@@ -25,10 +25,11 @@ def apply_events(opened: Opened, table: Table, sidecars: Sidecars) -> None:
             for column, cell in row.items()
         )
         times = [row["onset"], row.get("duration", MISSING)]
-        if all(np.isfinite(number(time)) or _is_missing(time) for time in times):
-            if not _is_missing(row["onset"]):
-                rows.append(row)
-                breaks += [number(row["onset"])] * broken
+        if _is_missing(row["onset"]):
+            unreadable.append(line)
+        elif all(np.isfinite(number(time)) or _is_missing(time) for time in times):
+            rows.append(row)
+            breaks += [number(row["onset"])] * broken
         elif broken or any(is_bad(row.get(column, "")) for column in _NAMING):
             raise InputError(
                 f"{table.path}, line {line}: a break or bad span has the onset {times[0]!r} and "

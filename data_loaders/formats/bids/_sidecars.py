@@ -74,8 +74,6 @@ class Sidecars:
             return None
         try:
             text = _text(path)
-            if not text.strip():
-                return None
             header = find_header(text, lambda columns: set(needed) <= set(columns), "\t,;")
             if header is None:
                 raise UnreadableError(f"no header row has {listing(needed)}")

@@ -31,7 +31,7 @@ def test_agrees_with_mne_bids(make_raw, read, table, root):
     (root / "dataset_description.json").unlink()
     mne_bids.write_raw_bids(raw, path, format="BrainVision", allow_preload=True, verbose="error")
     head = "onset duration trial_type value block"
-    table("events.tsv", head, "1 0.5 go 1 1", "2 n/a go 2 1", "3 0 stop 3 2", "n/a 0 go 1 2")
+    table("events.tsv", head, "1 0.5 go 1 1", "2 n/a go 2 1", "3 0 stop 3 2")
     theirs, found = mne_bids.read_raw_bids(path, verbose="error"), read(root)
     ours = found.inst
     assert found.notes == []
@@ -99,6 +99,8 @@ def test_tables_as_spreadsheets_save_them(write_edf, write, read, marked, root):
         ("channels.tsv", "label\ttype\nCz\tEEG\n"),
         ("channels.tsv", "name\ttype\nFp1\tEEG\nCz\nO1\tEEG\n"),
         ("events.tsv", "onset\ttrial_type\nsoon\tgo\n"),
+        ("events.tsv", "onset\ttrial_type\nn/a\tgo\n"),
+        ("channels.tsv", ""),
         ("electrodes.tsv", "name\tx\ty\tz\nCz\t0\t0\t9\n"),
     ],
 )
