@@ -152,10 +152,13 @@ def _plain(text: str) -> str:
 def _resumptions(raw: mne.io.BaseRaw) -> NDArray[np.int64]:
     """Return the samples at which a BioSemi recording resumes after a pause."""
     status = [i for i, name in enumerate(raw.ch_names) if name.lower() == "status"]
-    # An EDF has no seventeenth bit: MNE fills it with the sign.
-    sixteen_bits = str(raw.filenames[0]).lower().endswith(".edf")
-    if not status or sixteen_bits or raw.get_channel_types(status[:1]) != ["stim"]:
+    if not status:
         return np.zeros(0, dtype=np.int64)
-    codes = np.nan_to_num(raw.get_data(status[:1], verbose="error")[0].real)
-    high = np.rint(codes).astype(np.int64) & _NEW_EPOCH > 0
+    # Of any type, since an export loses that. A signal in volts never reaches the bit.
+    codes = np.rint(np.nan_to_num(raw.get_data(status[:1], verbose="error")[0].real)).astype(int)
+    high = codes & _NEW_EPOCH > 0
+    if raw.get_channel_types(status[:1]) != ["stim"]:
+        high &= abs(codes) >= _NEW_EPOCH
+    if str(raw.filenames[0]).lower().endswith(".edf"):
+        high &= codes & _NEW_EPOCH // 2 == 0  # MNE fills the upper bits of a negative code.
     return np.flatnonzero(high[1:] & ~high[:-1]) + 1

@@ -45,10 +45,9 @@ def open_edf(path: Path) -> Opened:
     counts = Counter(header.labels[i] for i in signals)
     if repeated := [label for label, count in counts.items() if count > 1]:
         opened.note(f"channels that share a name are numbered: {listing(repeated)}.", "channels")
-    if width == 3:
-        _calibrate_triggers(opened.inst)
-    _annotate(opened, header, records, width)
     units = [decode_label(header.units[i]) for i in signals]
+    _calibrate_triggers(opened.inst, units)
+    _annotate(opened, header, records, width)
     describe_channels(opened, units, lambda names: read(include=names))
     return opened
 
@@ -128,13 +127,14 @@ def _clock(header: Header, began: NDArray[np.float64], total: float, sfreq: floa
     return Clock(np.maximum.accumulate(began[firsts] - began[0]), edges)
 
 
-def _calibrate_triggers(raw: mne.io.BaseRaw) -> None:
-    """Apply the range of a trigger channel that is not BioSemi's; MNE takes every one's bits."""
+def _calibrate_triggers(raw: mne.io.BaseRaw, units: list[str]) -> None:
+    """Round trigger codes by their range. MNE truncates them, and in a BDF takes the bare bits."""
     layout = layout_of(raw)
     for i in layout["stim_channel_idxs"]:
         physical = layout["physical_max"][i] - layout["physical_min"][i]
         digital = layout["digital_max"][i] - layout["digital_min"][i]
-        if digital and 1 <= physical < 2**16 <= digital:
+        # BioSemi's bits are the codes, even where the header repeats the range of the EEG.
+        biosemi = units[i] == "Boolean" or physical in (2**19 - 2, 2**19 - 1, 2**19)
+        if digital > 0 and physical >= 1 and not biosemi and abs(physical - digital) > 1:
             layout["cal"][i] = step = physical / digital
-            # MNE truncates to whole codes.
             layout["offsets"][i] = layout["physical_min"][i] - layout["digital_min"][i] * step + 0.5

@@ -133,6 +133,13 @@ def test_biosemi_pause(write_edf, read, marked):
     assert marked(read(path).inst) == [450]
 
 
+@pytest.mark.parametrize(("unit", "reach"), [("Boolean", 1), ("uV", 262144)])
+def test_biosemis_bits_are_codes_whatever_the_range(write_edf, read, unit, reach):
+    rows = ROWS | {"Status": (np.arange(1000) % 10 + 0.5) * reach / (2**23 - 0.5)}
+    path = write_edf("s1.bdf", rows, units={"Status": unit}, ranges={"Status": (-reach, reach)})
+    assert_array_equal(read(path).inst.get_data("Status")[0], np.arange(1000) % 10)
+
+
 @pytest.mark.parametrize("name", ["s1.bdf", "s1.edf"])
 def test_another_writers_status_channel_has_no_pauses(write_edf, read, marked, name):
     codes = np.arange(1000) % 10 - 3 * name.endswith(".edf")

@@ -38,8 +38,8 @@ def test_marks_at_the_ends_are_no_breaks(make_raw):
     assert mark_breaks(raw) == []
 
 
-def test_biosemi_pause_in_a_converted_file(make_raw, marked):
+@pytest.mark.parametrize("suffix", [".edf", ".bdf", ".vhdr", ".set", ".fif"])
+def test_biosemi_pause_in_a_converted_file(make_raw, save, read, marked, suffix):
     raw = make_raw(["Cz", "Status"], types=["eeg", "stim"])
-    raw[1, :] = 2**20 + 2**16 * np.isin(np.arange(500) // 50, [0, 5]) + np.arange(500) % 7
-    mark_breaks(raw)
-    assert marked(raw) == [250]
+    raw[1, :] = 2**16 * np.isin(np.arange(500) // 50, [0, 5]) + np.arange(500) % 7
+    assert marked(read(save(raw, f"s1{suffix}")).inst) == [250]
