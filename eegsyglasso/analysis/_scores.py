@@ -26,7 +26,7 @@ TIME_MEASURES = {
     "disorder": ("Temporal disorder", "relative entropy"),
     "rhythm_hz": ("Rhythm", "Hz"),
 }
-HEAD_MEASURES = {"conduction_share": ("Shared with the head alone", "share of edges")}
+HEAD_MEASURES = {"conduction_share": ("Shared with the head", "share of edges")}
 MEASURES = NODE_MEASURES | TIME_MEASURES | HEAD_MEASURES
 
 

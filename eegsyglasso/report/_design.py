@@ -20,12 +20,14 @@ _NAMED_PAIRS = 3
 
 def design_sentence(comparison: Comparison) -> str | None:
     """Say who is compared with whom, and what is adjusted for."""
-    people, kind = comparison.people, comparison.design
+    people, kind = {_name(level): n for level, n in comparison.people.items()}, comparison.design
     if kind == "none":
         return None
     n, names = next(iter(people.values())), listing(people, separator=" and ")
     sized = [f"{name} (n = {count})" for name, count in people.items()]
-    change = f"the change {' minus '.join(comparison.within)}" if comparison.within else ""
+    change = (
+        f"the change {' minus '.join(map(_name, comparison.within))}" if comparison.within else ""
+    )
     text = {
         "groups": f"two independent groups, {' minus '.join(sized)}"
         + f", in {change}" * bool(change),
@@ -97,7 +99,7 @@ def _pairs(view: str, passed: pd.DataFrame, n_pairs: int, comparison: Comparison
         side = (
             f"with higher {comparison.predictor}"
             if symbol == "r"
-            else f"in {comparison.contrast[0]}"
+            else f"in {_name(comparison.contrast[0])}"
         )
         direction = (
             f": {(passed['t'] > 0).sum()} are higher {side}, and {(passed['t'] < 0).sum()} lower"
@@ -136,7 +138,8 @@ def _measure(row: pd.Series, comparison: Comparison) -> str:
         return f"{name} (η² = {row.effect_size:.2f}; {p})"
     size = f", Hedges' g {row.hedges_g:.2f}" * pd.notna(row.hedges_g)
     return (
-        f"{name}: {row.mean_a:.3g} in {row.group_a} against {row.mean_b:.3g} in {row.group_b} "
+        f"{name}: {row.mean_a:.3g} in {_name(row.group_a)} against {row.mean_b:.3g} in "
+        f"{_name(row.group_b)} "
         f"({'adjusted ' * bool(comparison.covariates)}difference {row.difference:.3g}"
         f"{interval}{size}; {p})"
     )
@@ -200,3 +203,8 @@ def _scheme(comparison: Comparison) -> str:
         f"The statistic was {statistic} in a linear model with the covariates{robust}, and "
         "residuals were exchanged by Freedman and Lane's scheme."
     )
+
+
+def _name(level: str) -> str:
+    """Quote a group's name if it would read as a number."""
+    return f"“{level}”" if level[:1].isdigit() else level

@@ -2,9 +2,12 @@ from ._bands import corrected as corrected
 from ._bands import over_bands as over_bands
 from ._bands import stack as stack
 from ._compare import Comparison as Comparison
+from ._compare import compare as compare
 from ._compare import compare_groups as compare_groups
 from ._compare import plan as plan
+from ._graphs import Collection as Collection
 from ._graphs import GroupGraph as GroupGraph
+from ._graphs import collect as collect
 from ._question import Question as Question
 from ._question import read_variables as read_variables
 from ._question import rows_for as rows_for
