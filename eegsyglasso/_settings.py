@@ -25,6 +25,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "study": {
         "clean": True,
         "resample": "band",
+        "standardize": "channel",
         "model": "exact",
         "alpha": "light",
         "density": "auto",
@@ -36,6 +37,7 @@ _CHOICES = {
     "preset": tuple(PRESETS),
     "channels": ("scalp", "all"),
     "reference": ("recorded", "average", "laplacian"),
+    "standardize": ("entry", "channel"),
     "model": ("syglasso", "exact", "teralasso", "tlasso"),
     "solver": ("newton", "coordinate"),
 }
@@ -66,8 +68,8 @@ class Settings:
     ----------
     preset : {"paper", "study"}
         The values of the fields that are not given. The defaults below are the paper's.
-        "study", for one's own data, is ``clean=True, resample="band", model="exact",
-        alpha="light", density="auto", lagged=True``.
+        "study", for one's own data, is ``clean=True, resample="band",
+        standardize="channel", model="exact", alpha="light", density="auto", lagged=True``.
     channels : {"scalp", "all"}
         Usable scalp electrodes, or every channel of the file.
     picks : sequence of str, optional
@@ -103,7 +105,11 @@ class Settings:
     resample : "auto", "band", float or None
         A sampling rate in Hz, or None to keep the recorded one. "auto" decimates epochs of
         more than 256 samples, as far as the band allows. "band" is the band's own rate, just
-        over twice the highest frequency that passes: 32 Hz for alpha.
+        over twice the highest frequency that passes: 32 Hz for alpha. "auto" means the same
+        when "cv" or "ebic" selects the penalties.
+    standardize : {"entry", "channel"}
+        After the mean over trials is removed, scale each (channel, sample) entry to unit
+        variance, as the paper does, or each channel as a whole.
     model : {"syglasso", "exact", "teralasso", "tlasso"}
         The paper's estimator, the exact Sylvester likelihood, or a comparator.
     density : float, sequence of float or "auto"
@@ -150,6 +156,7 @@ class Settings:
     reference: str = "recorded"
     window: Sequence[float] | None = None
     resample: str | float | None = "auto"
+    standardize: str = "entry"
     model: str = "syglasso"
     density: Any = 0.05
     alpha: Any = None

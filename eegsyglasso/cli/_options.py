@@ -64,6 +64,12 @@ _SETTINGS: Declarations = {
     "reference": (str, "--reference", "NAME", "recorded (default), average or laplacian."),
     "window": (str, "--window", "START,STOP", "Keep this part of each trial, in seconds."),
     "resample": (str, "--resample", "HZ", "A sampling rate, auto (default), band or none."),
+    "standardize": (
+        str,
+        "--standardize",
+        "entry|channel",
+        "What gets unit variance. Default: entry.",
+    ),
     "model": (str, "--model", "NAME", "syglasso (default), exact, teralasso or tlasso."),
     "density": (str, "--density", "D[,D]|auto", "Share of pairs kept (node, time). Default: 0.05."),
     "alpha": (str, "--alpha", "A[,A]|RULE", "Penalties, light, cv or ebic. Default: by density."),

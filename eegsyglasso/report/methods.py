@@ -36,8 +36,8 @@ def methods(
         *describe_preparation(s),
         *steps,
         *(note for note in notes if kind_of(note) == "footing"),
-        f"The {len(result.times)} samples from {1000 * result.times[0]:.0f} to "
-        f"{1000 * result.times[-1]:.0f} ms ({result.sfreq:g} Hz) were standardized across trials.",
+        f"Each trial gave {len(result.times)} samples, from {1000 * result.times[0]:.0f} to "
+        f"{1000 * result.times[-1]:.0f} ms ({result.sfreq:g} Hz).",
         *describe_fit(s, result.alpha, result.density),
         *head_methods(result),
     ]

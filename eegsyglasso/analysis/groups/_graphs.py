@@ -81,7 +81,7 @@ class Collection:
     @property
     def same_times(self) -> bool:
         """Whether all subjects have one epoch length and sampling rate."""
-        return len(self.subjects[["n_times", "sfreq"]].drop_duplicates()) == 1
+        return len(set(zip(self.subjects["n_times"], self.subjects["sfreq"], strict=True))) == 1
 
     def group_graphs(self, column: str) -> dict[str, GroupGraph]:
         """Return the graphs of the converged subjects, by the values of a column."""
