@@ -18,11 +18,13 @@ class Header(NamedTuple):
 
 
 def read_header(path: Path) -> Header:
-    """Read a header; one that is malformed raises ValueError."""
+    """Read a header; one that is malformed raises ValueError or EOFError."""
     with path.open("rb") as stream:
         head = stream.read(256)
         n = int(_number(head[252:]))
         signals = stream.read(256 * max(n, 0))
+    if len(signals) < 256 * n:
+        raise EOFError("it ends within its header")
 
     def column(offset: int, width: int) -> list[bytes]:
         return [signals[offset * n + i * width :][:width].strip() for i in range(n)]
@@ -43,7 +45,7 @@ def holds_no_signals(path: Path) -> bool:
         return False
     try:
         return set(read_header(path).labels) <= set(ANNOTATIONS)
-    except (OSError, ValueError):
+    except (OSError, EOFError, ValueError):
         return False  # Reading it will tell why.
 
 

@@ -136,6 +136,8 @@ def _diagnose(path: Path, error: Exception) -> str:
         return str(error)
     if isinstance(error, FileNotFoundError):
         return f"its data file is missing ({detail}). Keep a recording's files in one folder."
+    if isinstance(error, EOFError):
+        return f"it is cut off ({detail}). Download or copy it again."
     if isinstance(error, ImportError):
         return f"MNE needs another package for this format ({detail}). Install or upgrade it."
     return (

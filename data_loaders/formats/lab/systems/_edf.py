@@ -59,7 +59,7 @@ def hides_gaps(raw: mne.io.BaseRaw) -> bool:
         return False
     try:
         gaps = read_header(path).discontinuous and open_edf(path).clock is not None
-    except (OSError, ValueError):
+    except (OSError, EOFError, ValueError):
         return False  # The samples may be in memory, and the file gone.
     return gaps and not len(breaks_of(raw))
 

@@ -1,5 +1,6 @@
 """EEGLAB: MATLAB 7.3, the direction of the nose, and marks that are not in an event's type."""
 
+import os
 import re
 import warnings
 from numbers import Real
@@ -27,6 +28,7 @@ _TYPES = {"veog": "eog", "heog": "eog", "ekg": "ecg", "trig": "stim", "fid": "mi
 
 def open_eeglab(path: Path) -> Opened:
     """Open a .set file, continuous or epoched."""
+    _check_end(path)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about MATLAB objects among the fields that no one uses
         fields = _fields(path)
@@ -49,6 +51,18 @@ def open_eeglab(path: Path) -> Opened:
         if stream.read(10) == b"MATLAB 7.3":
             _shorten_codes(opened.inst)
     return opened
+
+
+def _check_end(path: Path) -> None:
+    """Step through the variables of a MATLAB 5 file. Its reader passes over one that is cut off."""
+    size = path.stat().st_size
+    with path.open("rb") as stream:
+        head = stream.read(128)
+        if not (head.startswith(b"MATLAB 5") and head.endswith(b"IM")):
+            return
+        while len(tag := stream.read(8)) == 8:
+            if stream.seek(int.from_bytes(tag[4:], "little"), os.SEEK_CUR) > size:
+                raise EOFError("it ends within a variable")
 
 
 def _fields(path: Path) -> dict[str, Any]:

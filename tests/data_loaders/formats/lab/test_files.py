@@ -71,6 +71,14 @@ def test_cut_off_edf_is_noted(make_raw, save):
     assert "does not match the file size" in load(path)["s1"].notes[0]
 
 
+@pytest.mark.parametrize("suffix", [".edf", ".set", ".fif", ".fif.gz"])
+def test_a_file_that_is_cut_off_early_is_called_so(make_raw, save, suffix):
+    path = save(make_raw(), f"s1{suffix}")
+    path.write_bytes(path.read_bytes()[:700])
+    with pytest.raises(InputError, match=f"s1{suffix}: .*cut off"):
+        load(path)["s1"]
+
+
 def test_colliding_stems_stay_apart(write, tmp_path):
     for name in ("a/rest.edf", "b/rest.edf", "a/s1.edf", "a/s1.set", "a/s1-ica.fif"):
         write(name, "")
