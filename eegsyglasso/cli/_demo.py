@@ -14,7 +14,7 @@ from ._run import analyse_cohort
 
 SOURCE, TARGET, LAG = "F3", "P4", 90
 STRENGTHS = {"coupled": 0.8, "uncoupled": 0.0}
-N_PER_GROUP = 10
+N_PER_GROUP = 8  # with six, no single pair passes the false discovery rate
 _CAP = (
     *("Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7"),
     *("C3", "Cz", "C4", "T8", "CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8", "PO3"),

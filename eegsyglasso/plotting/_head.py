@@ -87,7 +87,7 @@ def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None)
     if max_arrows < 1:
         raise InputError(f"max_arrows must be 1 or more; got {max_arrows}.")
     graph = result.graph("lagged")
-    i, j = (ends[::-1] for ends in strongest_edges(graph, max_arrows))  # the strongest on top
+    i, j = strongest_edges(graph, max_arrows)
     i, j = np.where(graph[i, j] > 0, [i, j], [j, i])
     ax, total = canvas(ax, *SIZE), np.count_nonzero(graph) // 2
     places = draw_cap(ax, result)
@@ -105,6 +105,8 @@ def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None)
 
 def draw_arrows(ax: Axes, places: Layout, curves: Array, strength: Array) -> None:
     """Draw curves that end in a head at the rim of their last disc; `strength` is at most 1."""
+    order = np.argsort(strength, kind="stable")  # the strongest on top
+    curves, strength = curves[order], strength[order]
     shafts, heads, radius = [], [], places.radius
     for curve, share in zip(curves, strength, strict=True):
         left = np.linalg.norm(curve - curve[-1], axis=1)  # falls along the curve
