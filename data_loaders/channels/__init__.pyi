@@ -2,6 +2,7 @@ from ._montages import TEMPLATE as TEMPLATE
 from ._montages import Montage as Montage
 from ._montages import head_to_mni as head_to_mni
 from ._montages import resolve_montage as resolve_montage
+from ._montages import template_positions as template_positions
 from ._names import ROWS_BY_REGION as ROWS_BY_REGION
 from ._names import UCI_CHANNELS as UCI_CHANNELS
 from ._names import UCI_OTHER_CHANNELS as UCI_OTHER_CHANNELS
@@ -9,8 +10,9 @@ from ._names import clean_labels as clean_labels
 from ._names import is_electrode as is_electrode
 from ._names import split_electrode as split_electrode
 from ._names import standard_names as standard_names
-from ._names import type_from_name as type_from_name
+from ._positions import place as place
+from ._positions import positions_of as positions_of
 from ._roles import correct_types as correct_types
 from ._roles import excluded_channels as excluded_channels
-from ._roles import place as place
-from ._roles import positions_of as positions_of
+from ._roles import type_from_name as type_from_name
+from ._roles import types_from_names as types_from_names

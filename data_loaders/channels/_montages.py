@@ -1,6 +1,7 @@
 """Electrode positions from MNE's templates and from montage files."""
 
 import os
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import TypeAlias
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, listing
+from ._names import standard_names
 
 TEMPLATE = "colin27_1005"
 Montage: TypeAlias = str | os.PathLike[str] | mne.channels.DigMontage
@@ -40,6 +42,17 @@ def resolve_montage(montage: Montage) -> mne.channels.DigMontage:
     except Exception as error:  # MNE's readers fail in many ways on a foreign file.
         raise InputError(f"{path}: MNE cannot read this as a montage ({error}).") from error
     return _in_head_frame(found, str(path))
+
+
+def points_of(montage: mne.channels.DigMontage, names: Sequence[str | None]) -> NDArray[np.float64]:
+    """Return the (name, 3) positions that a montage has under these names, and else NaN."""
+    known = montage.get_positions()["ch_pos"]
+    return np.array([known.get(name, [np.nan] * 3) for name in names], dtype=float).reshape(-1, 3)
+
+
+def template_positions(labels: Sequence[str]) -> NDArray[np.float64]:
+    """Return the (channel, 3) standard positions of a recording's 10-05 labels, and else NaN."""
+    return points_of(_builtin(TEMPLATE), standard_names(labels))
 
 
 @cache

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 # fmt: off
 UCI_CHANNELS = (
@@ -35,22 +36,16 @@ _REFERENCE = re.compile(
     r"\s*[-_:\s]\s*(REF\d?|LE|RE|AR|AVG?|AVE|CAR|LM|[AM][12]([+/]?[AM][12])?|[AM]12)$",
     re.IGNORECASE,
 )
-_TYPES = {
-    "eog": r"EOG|EYE|^(LOC|ROC|[LIS]O[12])\b",
-    "ecg": r"ECG|EKG",
-    "emg": r"EMG|^CHIN",
-    "stim": r"^(STIM?|STATUS|TRIG(GERS?)?|TRG|MARKERS?|EVENTS?)(?![A-Z])",
-    "misc": r"^(EXG|GSR|EDA|ERG|RESP|PLETH?|PPG|TEMP|SPO2|SAO2|PULSE|PHOTIC|AUX|DC|IBI)(?![A-Z])"
-    r"|^(ACC|GYR)",
-}
+_VERTEX_NAMES = ("VREF", "VERTEX REFERENCE", "VERTEX", "CZ", "REF")
+_NET_SIZES = (32, 64, 128, 256)
 
 
-def type_from_name(name: str) -> str | None:
-    """Return the MNE type of a channel whose name shows that it is not EEG."""
-    bare = _PREFIX.sub("", name.strip()).upper()
-    return next((kind for kind, pattern in _TYPES.items() if re.search(pattern, bare)), None)
+def without_prefix(name: str) -> str:
+    """Strip the ``EEG`` or ``POL`` that clinical systems put before a name."""
+    return _PREFIX.sub("", name.strip())
 
 
+@lru_cache(maxsize=4096)
 def split_electrode(name: str) -> tuple[str, str] | None:
     """Split a 10-05 name of any case into row and column: ``FCC3H`` gives ``FCC``, ``3h``."""
     match = _ELECTRODE.fullmatch(name.upper())
@@ -59,9 +54,10 @@ def split_electrode(name: str) -> tuple[str, str] | None:
     return _ROWS[match[1]], match[2].lower()
 
 
+@lru_cache(maxsize=4096)
 def undecorate(name: str) -> str:
     """Strip prefix, padding and reference from a name, and spell electrodes as MNE does."""
-    bare = _PREFIX.sub("", name.strip()).strip(". ")
+    bare = without_prefix(name).strip(". ")
     if not _BOTH_EARS.fullmatch(bare):
         bare = _REFERENCE.sub("", bare).strip(". ")
     parts = [split_electrode(part.strip(". ")) for part in bare.split("-")]
@@ -88,13 +84,36 @@ def cap_numbers(names: Sequence[str]) -> set[str]:
 
     BioSemi's A1…D32 hold an A1 and a C3 that lie nowhere near the 10-05 ones.
     """
-    numbered = [name for name in names if _NUMBERED.fullmatch(name)]
-    foreign = [name for name in numbered if not split_electrode(name)]
-    if len(foreign) > sum(split_electrode(name) is not None for name in names):
-        return set(numbered)
+    numbered = {name for name in names if _NUMBERED.fullmatch(name)}
+    named = [name for name in names if split_electrode(name)]
+    # Caps number their banks from A to H, so O1, Cz and Fp1 can only be electrodes.
+    certain = [name for name in named if name not in numbered or name[0].upper() in "OPT"]
+    foreign = [name for name in numbered if not split_electrode(name) and name.upper() < "I"]
+    banks = {name[0].upper() for name in foreign}
+    if len(certain) >= 3:
+        # Beside real electrodes, numbered inputs are spare unless they count on from theirs.
+        present = {name.upper() for name in numbered}
+        banks = {bank for bank in banks if _counts_on(bank, present)}
+        return {name for name in numbered if name[0].upper() in banks}
+    if len(foreign) > len(named) and ("B" in banks or not certain):
+        return numbered
     # Other rows have unofficial extensions (F11, P12), which prove nothing.
-    letters = {name[0].upper() for name in foreign} & _LAST_COLUMN.keys()
-    return {name for name in numbered if name[0].upper() in letters}
+    return {name for name in numbered if name[0].upper() in banks & _LAST_COLUMN.keys()}
+
+
+def _counts_on(bank: str, names: set[str]) -> bool:
+    last = _LAST_COLUMN.get(bank, 12)  # with the unofficial F11 and F12
+    return all(f"{bank}{number}" in names for number in range(1, last + 2))
+
+
+def net_vertex(labels: Sequence[str]) -> str | None:
+    """Return the label of the reference at the vertex, if the channels are those of an EGI net."""
+    numbers = [int(label[1:]) for label in labels if re.fullmatch(r"E\d+", label)]
+    if len(numbers) < 8:
+        return None
+    by_name = {label.upper(): label for label in labels}
+    named = next((by_name[name] for name in _VERTEX_NAMES if name in by_name), None)
+    return named or (f"E{max(numbers)}" if max(numbers) - 1 in _NET_SIZES else None)
 
 
 def clean_labels(names: Sequence[str]) -> list[str]:

@@ -1,14 +1,22 @@
-"""Decide which channels are scalp electrodes, and where they lie."""
+"""Decide which channels are scalp electrodes."""
 
-from collections import Counter
+import re
+from collections.abc import Sequence
 
 import mne
-import numpy as np
-from numpy.typing import NDArray
 
-from .._errors import InputError, listing
-from ._montages import TEMPLATE, Montage, fits_a_head, is_position, resolve_montage
-from ._names import UCI_OTHER_CHANNELS, clean_labels, is_bipolar, standard_names, type_from_name
+from .._notes import Note
+from ._names import (
+    UCI_OTHER_CHANNELS,
+    clean_labels,
+    is_bipolar,
+    is_electrode,
+    net_vertex,
+    split_electrode,
+    without_prefix,
+)
+
+SCALP_TYPES = ("eeg", "csd")
 
 _REASONS = {
     "stim": "trigger channel",
@@ -19,17 +27,106 @@ _REASONS = {
 }
 
 
+def _words(*lines: str) -> re.Pattern[str]:
+    """Match any of these words; a star stands for any letters."""
+    return re.compile("|".join(" ".join(lines).split()).replace("*", "[A-Z]*"))
+
+
+# The words of names in upper case, which digits and punctuation divide. The first type counts.
+_TYPES = {
+    "eog": _words("*EOG* *EYE* HEO* VEO* LHE RHE LOC ROC LUC RLC IO SO LO OCUL* CANTH* BLINK*"),
+    "ecg": _words("*ECG* *EKG*"),
+    "emg": _words(
+        "*EMG* CHIN* *LEG LEGS LEGL LEGR ARM ARMS LARM RARM LAT RAT TIB* SUBM* MENT MENTAL* MASS",
+        "MASSETER* DELT DELTOID* PLM*",
+    ),
+    "misc": _words(
+        # spare and auxiliary inputs, and electrodes that are not on the scalp
+        "EXG AUX* BIP BIPOLAR DC MISC SPARE UNUSED EMPTY ANALOG* DIGITAL* OTHER ERG ERGO PG SP",
+        "GND GROUND CMS DRL",
+        # the body and its sleep
+        "GSR EDA SCR SCL RESP* PLET* PPG BVP TEMP TEMPERATURE SPO SAO OSAT SAT SATURATION OX",
+        "OXI* OXY* OXSTAT PULS* PR HR HEART* BEAT IBI RRI HRV BP PTT NIBP CO ETCO TCCO CAPNO*",
+        "*FLOW* NAF NASAL* ORAL ORONASAL CANNULA THERM* AIR THO THOR* CHEST ABD* EFFORT BELT RIP*",
+        "SUM XSUM *SNOR* SOUND MIC MICRO* AUDIO POS POSITION BODY* ACTIVITY MOVE* MOTION GRAV*",
+        "*PRES *PRESS *PRESSURE PTAF CPAP IPAP EPAP LEAK* TIDAL* VOLUME PHASE LIGHT LUX PHOT*",
+        "HYPNO* STAGE BURSTS SUPPR",
+        # motion sensors
+        "ACC* GYR* MAGNET* MOT QUAT* DIR OPTICS",
+        # the amplifier's own state
+        "COUNT* INTERPOLATED *CQ EQ HSI QUALITY BATT* *TIMESTAMP* TIME TIMES SAMPLE* PACKET*",
+        "PACKAGE* INDEX SYNC* VALID* HEADBANDON IMP IMPEDANCE* RSSI FWBUFFERSIZE FWCLOCKTIME",
+        "MARK MKR XYZ ANNOTATION* MARKERINDEX MARKERTYPE MARKERHARDWARE ELEMENTS",
+        # what a headset derives from the EEG
+        "POW PM MELLOW CONCENTRATION ATTENTION MEDITATION",
+    ),
+    "stim": _words("STI STIM STIMULUS STATUS TRIG TRIGGER* TRG MARKER* EVENT EVENTS DIN TTL"),
+}
+_TRIGGER = _words("STI STIM STATUS TRIG TRIGGER TRIGGERS TRG MARKER MARKERS EVENT EVENTS")
+_BAND = _words("DELTA THETA ALPHA BETA* GAMMA")
+_RECORDED_AGAINST = _words("GND GROUND CMS DRL BIP BIPOLAR DC")
+# Nihon Kohden calls its other inputs POL, and marks those of the reference with $.
+_POLYGRAPH = re.compile(r"POL\s+(\$|X\d|E$|BN|0V)")
+_SPARE = re.compile(r"(X|EX|IN|EL)\s?\d+\+?")
+_EARS = re.compile(r"[AM][12]-[AM][12]")
+_SLEEP_EYE = re.compile(r"E[12](\W+(?P<reference>[A-Z]+\d?))?")
+_MANY = 8  # 10-05 electrodes that show a cap to be named by that system
+
+
+def type_from_name(name: str) -> str | None:
+    """Return the MNE type of a channel whose name shows that it is not EEG."""
+    if is_electrode(name):
+        return None
+    if _POLYGRAPH.match(name.strip().upper()):
+        return "misc"
+    bare = without_prefix(name).upper()
+    words = re.findall("[A-Z]+", bare)
+    if any(map(split_electrode, re.findall(r"[A-Z\d]+", bare))):
+        if any(map(_BAND.fullmatch, words)):  # Alpha_TP9
+            return "misc"
+        words = [word for word in words if not _RECORDED_AGAINST.fullmatch(word)]
+    kind = next((k for k, known in _TYPES.items() if any(map(known.fullmatch, words))), None)
+    return "stim" if kind == "misc" and _TRIGGER.fullmatch(words[0]) else kind
+
+
+def types_from_names(names: Sequence[str]) -> list[str | None]:
+    """Return `type_from_name` of each, and of those that only the others show to be no EEG."""
+    kinds = [type_from_name(name) for name in names]
+    labels = [label.upper() for label in clean_labels(names)]
+    bare = [without_prefix(name).upper() for name in names]
+    n_named = sum(split_electrode(label) is not None for label in labels)
+    has_net = any(re.fullmatch(r"E([3-9]|\d\d+)", label) for label in labels)
+    is_chain = any(is_bipolar(label) and not _EARS.fullmatch(label) for label in labels)
+    from_uci = set(names) >= UCI_OTHER_CHANNELS
+    vertex = (net_vertex(labels) or "").upper()
+    for at, label in enumerate(labels):
+        eye = _SLEEP_EYE.fullmatch(bare[at])
+        if eye and not has_net and (eye["reference"] or n_named > 1 or is_chain):
+            kinds[at] = "eog"
+        elif (
+            (from_uci and names[at] in UCI_OTHER_CHANNELS)
+            or (_EARS.fullmatch(label) and not is_chain)
+            or (_SPARE.fullmatch(label) and n_named >= _MANY)
+            or (label in ("REF", "REFERENCE") and label != vertex)
+        ):
+            kinds[at] = "misc"
+    # OpenBCI calls all its inputs EXG.
+    inputs = [name.startswith("EXG") for name in bare]
+    if all(kinds) and sum(inputs) > 1:
+        kinds = [None if is_input else kind for is_input, kind in zip(inputs, kinds, strict=True)]
+    return kinds
+
+
 def correct_types(inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
     """Retype, in place, the channels that are typed as EEG though their names say otherwise."""
-    from_uci = set(inst.ch_names) >= UCI_OTHER_CHANNELS
-    changes = {}
-    for name, kind in zip(inst.ch_names, inst.get_channel_types(), strict=True):
-        if kind != "eeg":
-            continue
-        if from_uci and name in UCI_OTHER_CHANNELS:
-            changes[name] = "misc"
-        elif named := type_from_name(name):
-            changes[name] = named
+    named = types_from_names(inst.ch_names)
+    changes = {
+        name: new
+        for name, old, new in zip(inst.ch_names, inst.get_channel_types(), named, strict=True)
+        if new and old in SCALP_TYPES
+    }
+    if not changes:
+        return
     # MNE refuses to retype a channel that a projector uses, as an average reference does.
     projectors = list(inst.info["projs"])
     inst.info["projs"].clear()
@@ -39,95 +136,10 @@ def correct_types(inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
 
 def excluded_channels(info: mne.Info) -> dict[str, str]:
     """Return why each channel that is not a usable scalp channel is left out."""
-    excluded = {}
+    excluded: dict[str, str] = {}
     for name, kind in zip(info.ch_names, info.get_channel_types(), strict=True):
-        if kind != "eeg":
-            excluded[name] = _REASONS.get(kind, f"not scalp EEG (type {kind})")
+        if kind not in SCALP_TYPES:
+            excluded[name] = Note(_REASONS.get(kind, f"not scalp EEG (type {kind})"), "channels")
         elif name in info["bads"]:
-            excluded[name] = "marked bad"
+            excluded[name] = Note("marked bad", "artefact")
     return excluded
-
-
-def positions_of(info: mne.Info) -> NDArray[np.float64]:
-    """Return the (channel, 3) positions of EEG channels, and NaN for the rest."""
-    positions = np.array([channel["loc"][:3] for channel in info["chs"]], dtype=float)
-    is_eeg = np.array(info.get_channel_types()) == "eeg"
-    positions[~(is_eeg & is_position(positions))] = np.nan
-    return positions
-
-
-def place(info: mne.Info, labels: list[str], montage: Montage | None, origin: str) -> list[str]:
-    """Set positions in place, from the montage, else the file, else the names; return notes."""
-    notes = []
-    own = positions_of(info)
-    own = own[is_position(own)]
-    if montage is not None:
-        cap = resolve_montage(montage)
-        if not _apply(info, cap, _match(info.ch_names, labels, cap.ch_names)):
-            raise InputError(
-                f"{origin}: the montage names none of its EEG channels. The recording has "
-                f"{listing(info.ch_names, 5)}; the montage has {listing(cap.ch_names, 5)}."
-            )
-    elif not own.size or not fits_a_head(own):
-        if own.size:
-            notes.append(
-                "The positions in the file do not fit a head measured in metres; the standard "
-                "positions of the channels' names are used instead."
-            )
-        _apply(info, resolve_montage(TEMPLATE), standard_names(labels))
-    return notes + _advice(info, labels)
-
-
-def _match(names: list[str], labels: list[str], offered: list[str]) -> list[str | None]:
-    """Find each channel's name in a montage: as it is, or else by label."""
-    by_label = {
-        label.lower(): name for label, name in zip(clean_labels(offered), offered, strict=True)
-    }
-    matches = [
-        name if name in offered else by_label.get(label.lower())
-        for name, label in zip(names, labels, strict=True)
-    ]
-    counts = Counter(matches)
-    return [
-        match if counts[match] == 1 or match == name else None
-        for match, name in zip(matches, names, strict=True)
-    ]
-
-
-def _apply(info: mne.Info, montage: mne.channels.DigMontage, matches: list[str | None]) -> int:
-    """Give each EEG channel the position of its match, and count those that have one."""
-    points = montage.get_positions()
-    kinds = info.get_channel_types()
-    placed = {
-        name: points["ch_pos"][match]
-        for name, kind, match in zip(info.ch_names, kinds, matches, strict=True)
-        if kind == "eeg" and match in points["ch_pos"]
-    }
-    renamed = mne.channels.make_dig_montage(**points | {"ch_pos": placed}) if placed else None
-    info.set_montage(renamed, on_missing="ignore", verbose="error")
-    return len(placed)
-
-
-def _advice(info: mne.Info, labels: list[str]) -> list[str]:
-    excluded = excluded_channels(info)
-    unplaced = [
-        label
-        for name, label, known in zip(
-            info.ch_names, labels, is_position(positions_of(info)), strict=True
-        )
-        if not known and name not in excluded
-    ]
-    bipolar = [label for label in unplaced if is_bipolar(label)]
-    others = [label for label in unplaced if label not in bipolar]
-    notes = []
-    if bipolar:
-        notes.append(
-            f"Bipolar channels have no single position: {listing(bipolar)}. For scalp maps, "
-            "export the recording against a common reference."
-        )
-    if others:
-        notes.append(
-            f"No position is known for {listing(others)}. To place them, give the cap's "
-            "montage, as a file or as an MNE name such as biosemi128."
-        )
-    return notes
