@@ -9,3 +9,4 @@ from ._recording import Recording as Recording
 from ._recording import signals_of as signals_of
 from .channels import standard_names as standard_names
 from .signals import cut_epochs as cut_epochs
+from .signals import find_cut as find_cut

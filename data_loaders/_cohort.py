@@ -34,6 +34,7 @@ class Source:
     parts: Mapping[str, Callable[[], Contents]] = field(
         default_factory=dict, repr=False, compare=False
     )
+    fields: Mapping[str, str] = field(default_factory=dict, compare=False)  # of the pattern
 
     def read(self) -> Recording:
         """Read the subject's samples."""
