@@ -111,10 +111,10 @@ def load(
         participants[root / "participants.tsv"].append(_clean_id(subject))
     given_groups = _absolute(groups) if isinstance(groups, str | os.PathLike) else groups
     table, more = gather(sources, participants, fields, given_groups, group_column)
-    sources = [
-        replace(s, group=table["group"][s.subject], person=table["person"][s.subject], montage=cap)
-        for s in sources
-    ]
+    for at, source in enumerate(sources):
+        group, person = table.loc[source.subject, "group"], table.loc[source.subject, "person"]
+        own = {name: column[source.subject] for name, column in fields.items()}
+        sources[at] = replace(source, group=group, person=person, montage=cap, fields=own)
     return Cohort(sources, inventory.skipped, inventory.notes + notes + remarks + more, table)
 
 
@@ -155,10 +155,11 @@ def _sources(
     names, notes = lab.name_subjects(inventory.lab)
     found += [(Source(name, partial(lab.read_file, path)), [path]) for path, name in names.items()]
     # A matrix never changes the ID of a recording in a format of its own.
-    names = lab.name_subjects(inventory.lab + inventory.matrices)[0]
-    notes += lab.name_subjects(inventory.matrices)[1]
-    for path in inventory.matrices:
-        found.append((Source(names[path], partial(matrices.read_file, path, layout)), [path]))
+    plain = [p.with_suffix("") if p.suffix.lower() == ".gz" else p for p in inventory.matrices]
+    names = lab.name_subjects(inventory.lab + plain)[0]
+    notes += lab.name_subjects(plain)[1]
+    for path, name in zip(inventory.matrices, plain, strict=True):
+        found.append((Source(names[name], partial(matrices.read_file, path, layout)), [path]))
     found = [(replace(s, subject=_clean_id(s.subject)), files) for s, files in found]
 
     # IDs become folder names, and some file systems ignore case.

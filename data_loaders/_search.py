@@ -8,6 +8,7 @@ from pathlib import Path
 from ._errors import InputError, UnreadableError
 from ._notes import Note
 from .formats import Location, OwnOutput, bids, lab, matrices, uci, walk
+from .formats.matrices import Evidence
 from .tables import Pattern
 
 
@@ -39,7 +40,7 @@ class _Search:
         self._ignored = {path.resolve() for path in ignore if _exists(path)}
         self._visited: set[Path] = set()
         self._output = OwnOutput()
-        self._unsure: list[Path] = []  # matrices that nothing shows to be EEG
+        self._matrices: dict[Path, Evidence] = {}
         self._found = Inventory()
 
     def run(self, paths: list[Path]) -> Inventory:
@@ -115,7 +116,7 @@ class _Search:
             trials, skipped = [], [(str(path), str(error).removeprefix(str(path)).strip(": ."))]
         if not trials and matrices.is_matrix(path.name):
             try:
-                self._add_matrix(path, named)
+                self._add_matrix(path)
                 return
             except UnreadableError as error:
                 skipped = [(str(path), str(error))] if error.args else skipped
@@ -138,28 +139,30 @@ class _Search:
             if self._matches(where):
                 self._found.uci[subject].append(where)
 
-    def _add_matrix(self, path: Path, named: bool) -> None:
-        sure = matrices.screen(path, self._layout)
-        if not sure and path in self._output:
+    def _add_matrix(self, path: Path) -> None:
+        evidence = matrices.screen(path, self._layout)
+        if path in self._output and (evidence is Evidence.DOUBTFUL or path.suffix == ".npz"):
             raise UnreadableError("a result of an analysis, not a recording")
         if self._matches(path):
-            (self._found.matrices if sure or named else self._unsure).append(path)
+            self._matrices[path] = evidence
 
     def _settle_matrices(self, named: set[Path]) -> None:
         """Keep a study's side files, such as behaviour or exports, from passing for subjects."""
-        found = self._found
-        others = found.uci or found.bids or found.lab or found.matrices
-        if others and not self._layout:
-            for path in self._unsure:
-                self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")
-        else:
-            found.matrices += self._unsure
+        found, described = self._found, bool(self._layout)
+        others = found.uci or found.bids or found.lab
+        best = Evidence.SURE if others else max(self._matrices.values(), default=Evidence.SURE)
         originals = {path.with_suffix(""): path for path in found.lab}
-        for path in set(found.matrices) - named:
-            if original := originals.get(path.with_suffix("")):
-                self._skip(path, f"taken for a copy of {original.name}; name the file to read it")
-                found.matrices.remove(path)
-        found.matrices.sort()
+        for path, evidence in self._matrices.items():
+            asked = described or path in named
+            original = originals.get(path.with_suffix(""))
+            if original and not (described and path in named):
+                self._skip(path, f"taken for a copy or side file of {original.name}")
+            elif evidence is Evidence.DOUBTFUL and (best > evidence or not asked):
+                self._skip(path, "numbers, but nothing shows them to be the channels of EEG")
+            elif evidence < best and not described:
+                self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")
+            else:
+                found.matrices.append(path)
 
     def _matches(self, path: Path | Location) -> bool:
         if self._pattern is None or self._pattern.matches(path):

@@ -9,7 +9,7 @@ from .._notes import Note
 from ._cells import tidy
 
 _EXAMPLE = "as in '{group}/{person}.mat' or '{person}_{group}.edf'"
-_TOKEN = re.compile(r"(\{[^{}]*\}|\*\*/|\*+)")
+_TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")
 _SUFFIX = re.compile(r"(\.[a-z]\w*)(\.gz)?$", re.IGNORECASE)
 _PERSON_LIKE = ("subject", "sub", "subj", "participant", "id", "patient", "name")
 
@@ -19,7 +19,9 @@ class Pattern:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._tokens = _TOKEN.split(re.sub(r"^(\.?/)+|/+$", "", tidy(text).replace("\\", "/")))
+        # Any suffix is allowed anyway.
+        plain = re.sub(r"^(\.?/|\*\*/)+|/+$|\.\*$", "", tidy(text).replace("\\", "/"))
+        self._tokens = _TOKEN.split(plain)
         self._check()
         self._readings = [self._compile("+"), self._compile("+?")]
 
@@ -73,10 +75,7 @@ class Pattern:
             problem = "has no field. Put quotes around it, and name what the paths hold"
         elif bad := [name for name in names if not name.isidentifier()]:
             problem = f"has the field {{{bad[0]}}}. Name a field with letters, digits and _"
-        elif any(
-            not between and "**/" not in (before, after)
-            for before, between, after in zip(slots, literals[1:], slots[1:], strict=False)
-        ):
+        elif not all(literals[1:-1]):
             problem = "has two fields with nothing between them. Give the text that divides them"
         else:
             return
@@ -91,7 +90,7 @@ class Pattern:
                 parts.append(f"(?P={name})" if name in seen else f"(?P<{name}>[^/]{repeat})")
                 seen.add(name)
             elif token.startswith("*"):
-                parts.append("(?:[^/]+/)*" if token == "**/" else "[^/]*")
+                parts.append("[^/]*")
             else:
                 parts.append(re.escape(token))
         return re.compile(rf"(?:^|/){''.join(parts)}\Z", re.IGNORECASE)

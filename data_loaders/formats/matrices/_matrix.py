@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
 
 import mne
 import numpy as np
@@ -12,31 +14,63 @@ from numpy.typing import NDArray
 from ..._errors import UnreadableError, listing
 from ..._notes import Note
 from ..._recording import make_epochs
-from ...channels import clean_labels, is_electrode, type_from_name
+from ...channels import clean_labels, is_electrode, types_from_names
 from ._axes import order_axes
+from ._clock import Clock
 from ._layout import VOLTS, Layout
 
 RATE_TOLERANCE = 0.02  # a device's clock is never quite at its nominal rate
+FEWEST_SAMPLES = 32
+
+
+class Evidence(IntEnum):
+    """How much speaks for a file's being a recording, and not one of a study's side files."""
+
+    DOUBTFUL = 0  # numbers, but not of the channels' shape, or under other headings
+    LIKELY = 1  # a matrix of the right shape
+    SURE = 2  # it names electrodes and has a rate
 
 
 @dataclass
 class Matrix:
     """A file's samples, and whatever the file itself says of them."""
 
-    data: NDArray[np.generic]
+    data: NDArray[Any]
     ch_names: list[str] | None = None
     sfreq: float | None = None
     unit: str | None = None
     axes: tuple[str, ...] | None = None
     tmin: float = 0.0
     breaks: list[int] = field(default_factory=list)  # the first sample after each
-    bad: list[tuple[int, int]] = field(default_factory=list)  # start and stop, in samples
-    events: list[tuple[int, str]] = field(default_factory=list)
+    events: list[tuple[int, int, str]] = field(default_factory=list)  # start, length, name
+    conditions: list[str] | None = None
+    bad_channels: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         """Add a remark on how the file was read."""
         self.notes.append(Note(text, "reading"))
+
+    def follow(self, clock: Clock) -> None:
+        """Take the breaks of a clock, and its rate unless the file states one."""
+        self.sfreq = self.sfreq or clock.sfreq
+        self.breaks = sorted({*self.breaks, *clock.breaks} - {0, self.data.shape[-1]})
+        if clock.remark:
+            self.note(clock.remark)
+        if self.breaks:
+            self.note(
+                f"Samples are missing, or time restarts, in {len(self.breaks)} "
+                f"place{'s' * (len(self.breaks) > 1)}, first after sample {self.breaks[0]}. The "
+                "stretches between are filtered apart, and no epoch spans two."
+            )
+
+
+def judge_shape(shape: tuple[int, ...], layout: Layout) -> Evidence:
+    """Judge an array by its shape. One with a few channels too few is a subject that fails."""
+    n_channels = len(layout.ch_names or ())
+    near = not n_channels or any(n_channels / 2 < length < 2 * n_channels for length in shape)
+    large = max(shape) >= FEWEST_SAMPLES and math.prod(shape) >= FEWEST_SAMPLES * n_channels
+    return Evidence.LIKELY if near and large else Evidence.DOUBTFUL
 
 
 def to_mne(matrix: Matrix, layout: Layout) -> mne.io.BaseRaw | mne.BaseEpochs:
@@ -60,18 +94,17 @@ def to_mne(matrix: Matrix, layout: Layout) -> mne.io.BaseRaw | mne.BaseEpochs:
         matrix.note(remark)
     data = np.array(data, dtype=np.float64, order="C")
     names = names or [f"ch{number}" for number in range(1, data.shape[-2] + 1)]
-    kinds = [type_from_name(name) or "eeg" for name in names]
+    kinds = [kind or "eeg" for kind in types_from_names(names)]
     voltages = np.isin(kinds, ["eeg", "eog", "ecg", "emg"])
     unit = _unit(matrix, layout, data, np.flatnonzero(np.equal(kinds, "eeg")))
     data *= np.where(voltages, VOLTS[unit], 1.0)[:, np.newaxis]  # Trigger codes stay as they are.
     if data.ndim == 3:
-        trials = pd.DataFrame({"condition": ["trial"] * len(data)})
+        trials = pd.DataFrame({"condition": matrix.conditions or ["trial"] * len(data)})
         return make_epochs(data, names, sfreq, trials, matrix.tmin)
     raw = mne.io.RawArray(data, mne.create_info(names, sfreq, "eeg"), verbose="error")
+    raw.info["bads"] = [names[row] for row in matrix.bad_channels]
     marks = [(at, 0, f"{kind} boundary") for at in matrix.breaks for kind in ("BAD", "EDGE")]
-    marks += [(start, stop - start, "BAD_missing") for start, stop in matrix.bad]
-    marks += [(at, 0, name) for at, name in matrix.events]
-    if marks:
+    if marks := marks + matrix.events:
         starts, lengths, descriptions = zip(*marks, strict=True)
         spans = mne.Annotations(np.divide(starts, sfreq), np.divide(lengths, sfreq), descriptions)
         raw.set_annotations(spans, verbose="error")

@@ -22,7 +22,7 @@ def read_names(path: Path) -> list[str]:
     text = decode(read_table_bytes(path)).rstrip("\0")
     if "\0" in text:
         raise UnreadableError("it is not a text file")
-    header = find_header(text, lambda columns: _is_header(columns, 2), DELIMITERS + " ")
+    header = find_header(text, _is_header) or find_header(text, _is_spaced_header, " ")
     rows = _table(text, header) if header else _plain(text)
     if not rows:
         raise UnreadableError("it names no channel")
@@ -34,12 +34,14 @@ def read_names(path: Path) -> list[str]:
     return [name for _, name in sorted(rows, key=lambda row: int(row[0]))]
 
 
-def _is_header(columns: list[str], fewest: int) -> bool:
-    named = [column for column in columns if column]
-    if len(columns) < fewest or set(named).isdisjoint(_NAME_COLUMNS):
-        return False
-    # "channel names" is one title and not two, and "Channel 1" is a name.
-    return " ".join(named) not in _NAME_COLUMNS or len(named) == 1
+def _is_header(columns: list[str]) -> bool:
+    return len(columns) > 1 and not set(columns).isdisjoint(_NAME_COLUMNS)
+
+
+def _is_spaced_header(columns: list[str]) -> bool:
+    # "Channel names of the cap" is a title, and "Channel 1" a name.
+    others = set(columns) & {*_NUMBER_COLUMNS, "x", "theta", "type"} - {*_NAME_COLUMNS, "#", ""}
+    return _is_header(columns) and bool(others)
 
 
 def _table(text: str, header: Header) -> list[tuple[str, str]]:

@@ -4,25 +4,38 @@ from pathlib import Path
 
 from ..._cohort import Contents
 from ..._errors import InputError, UnreadableError
+from ._arrays import OPENERS, read_arrays, screen_arrays
+from ._columns import read_table, screen_table
 from ._eea import read_eea
 from ._layout import Layout
-from ._matrix import to_mne
+from ._matrix import Evidence, to_mne
+
+_TABLES = tuple(f".{kind}{gz}" for kind in ("csv", "tsv", "txt", "asc") for gz in ("", ".gz"))
 
 
 def is_matrix(name: str) -> bool:
     """Tell whether a file's name allows it to be a matrix."""
-    return name.lower().endswith(".eea")
+    return name.lower().endswith((".eea", *OPENERS, *_TABLES))
 
 
-def screen(path: Path, layout: Layout) -> bool:
-    """Tell whether a file is surely EEG, or only may be; raise UnreadableError if it is not."""
-    return True
+def screen(path: Path, layout: Layout) -> Evidence:
+    """Judge how much speaks for a file's being EEG.
+
+    If nothing does, raise UnreadableError: without a text if it is no matrix at all.
+    """
+    if path.suffix.lower() == ".eea":
+        return Evidence.SURE
+    try:
+        return (screen_arrays if path.suffix.lower() in OPENERS else screen_table)(path, layout)
+    except OSError as error:
+        raise UnreadableError(f"it cannot be opened: {error.strerror}") from error
 
 
 def read_file(path: Path, layout: Layout) -> Contents:
     """Read one recording, epoched or continuous."""
+    readers = {".eea": read_eea, **dict.fromkeys(OPENERS, read_arrays)}
     try:
-        matrix = read_eea(path, layout)
+        matrix = readers.get(path.suffix.lower(), read_table)(path, layout)
         return Contents(to_mne(matrix, layout), str(path), matrix.notes)
     except UnreadableError as error:
         raise InputError(f"{path}: {error}.") from error

@@ -1,6 +1,6 @@
 import pytest
 
-from data_loaders import InputError, load
+from data_loaders import InputError, kind_of, load
 
 TABLE = "subject,age,group\ns1,41,dépendant\ns2,29,healthy control\n"
 GROUPS = {"s1": "dépendant", "s2": "healthy control"}
@@ -83,3 +83,70 @@ def test_mapping_replaces_the_groups_of_uci_ids(uci, write, tmp_path):
     write("07.edf", "")
     with pytest.raises(InputError, match="'7' could be 007-epo, 07"):
         load(tmp_path, groups={7: "a"})
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups", "noted"),
+    [
+        (["A", "NA", "A"], ["A", "NA", "A"], None),
+        (["1", "NA", "2"], ["1", None, "2"], "no group for s2"),
+        (["old", "NA", "young"], ["old", "NA", "young"], "NA is read as the name"),
+    ],
+)
+def test_na_can_be_a_name(data, write, cells, groups, noted):
+    write("data/s3.edf", "")
+    mapping = dict(zip(["s1", "s2", "s3"], cells, strict=True))
+    table = write("groups.csv", "id,group\n" + "".join(f"{s},{g}\n" for s, g in mapping.items()))
+    for given in (mapping, table):
+        cohort = load(data, groups=given)
+        assert list(cohort.groups.values()) == groups
+        assert [noted in note for note in cohort.notes] == [True] * bool(noted)
+
+
+def test_columns_keep_their_names_and_get_types(data, write):
+    text = "ID;Group;Age (y);Score;Sex;Site\ns1;1;41,5;NA;F;NA\ns2;2;n/a;−3;M;Bonn\n"
+    table = load(data, groups=write("groups.csv", text)).table
+    assert table.astype(object).where(table.notna(), None).to_dict("list") == {
+        "group": ["1", "2"],
+        "person": [None, None],
+        "ID": ["s1", "s2"],
+        "Age (y)": [41.5, None],
+        "Score": [None, -3.0],
+        "Sex": ["F", "M"],
+        "Site": [None, "Bonn"],
+    }
+    assert list(table.select_dtypes(float)) == ["Age (y)", "Score"]
+
+
+def test_a_table_of_covariates_leaves_the_groups_in_place(uci, write, data):
+    trial = write("uci/trial", uci.text())
+    cohort = load(trial, groups=write("ages.csv", f"subject,sex\n{uci.subject},m\n"))
+    assert (cohort.groups, cohort.notes) == ({uci.subject: "alcoholic"}, [])
+    cohort = load(data, groups=write("ages.csv", "subject,score\ns1,3\n"))
+    assert cohort.table["score"]["s1"] == 3
+    assert "no subject has a group" in cohort.notes[0]
+    assert "no row for s2" in cohort.notes[1]
+
+
+def test_rows_name_recordings_or_persons(data, write):
+    text = "file,person,group,age,noise\ns1.edf,ann,pre,,2\ns2.edf,Ann,post,31,5\nann,,,30,\n"
+    cohort = load(data, groups=write("groups.csv", text))
+    assert cohort.table[["person", "group", "age"]].to_numpy().tolist() == [
+        ["ann", "pre", 30],
+        ["ann", "post", 31],
+    ]
+    assert cohort.source("s2").person == "ann"
+    assert {kind_of(note) for note in cohort.notes} == {"groups"}
+
+
+def test_participants_are_persons_with_parts(write, tmp_path):
+    write("dataset_description.json", "{}")
+    write("participants.tsv", "participant_id\tage\tsex\nsub-01\t20\nsub-02\tn/a\tF\n")
+    for name in ("01_task-rest", "01_task-count", "02_task-rest"):
+        write(f"sub-{name[:2]}/eeg/sub-{name}_eeg.edf", "")
+    cohort = load(tmp_path)
+    assert cohort.table.loc["sub-01", ["group", "person", "age"]].tolist() == [None, "sub-01", 20]
+    assert {"rest", "task-count"} <= set(cohort.source("sub-01").parts)
+    assert "participants.tsv has fewer fields than its header in line 2" in cohort.notes[0]
+    cohort = load(tmp_path, groups={"01": "a", "02": "b"})
+    assert cohort.table.loc["sub-02", ["group", "sex"]].tolist() == ["b", "F"]
