@@ -83,7 +83,7 @@ def _gaps(times: NDArray[np.float64], step: float) -> list[int]:
     jumps = np.diff(times) - step
     packet = len(jumps) / max(int(np.count_nonzero(jumps > -step / 2)), 1)
     sizes = np.abs(jumps)
-    usual = np.quantile(sizes, 1 - 0.1 / packet)
+    usual = np.quantile(sizes, 1 - 0.15 / packet)
     width = int(max(16, 4 * packet, min(16 * usual / step, 64)))
     delay = pd.Series(times - step * np.arange(len(times)))
     before = delay.rolling(width, min_periods=1).min().to_numpy()[:-1]
