@@ -1,6 +1,7 @@
 from ._settings import InputError as InputError
 from ._settings import Settings as Settings
 from .analysis import Comparison as Comparison
+from .analysis import CouplingFeatures as CouplingFeatures
 from .analysis import Result as Result
 from .analysis import Study as Study
 from .analysis import analyze as analyze

@@ -11,6 +11,7 @@ from data_loaders import InputError, Note
 
 from .. import models
 from .._settings import MODES, SELECTING, Settings
+from ._standardize import fill_empty_directions, standardized
 from .measures import Array
 
 if TYPE_CHECKING:
@@ -18,6 +19,12 @@ if TYPE_CHECKING:
 
 # Fitting about 14% of the node pairs and keeping 5% is more reproducible than fitting 5%.
 SURPLUS = {"node": 2.8, "time": 1.0, "trial": 1.0}
+_LIGHT = 0.01  # chosen on the data that docs/study.md names
+_LIGHT_RULE = f"{_LIGHT:g} times an observation's entries over the square root of the mode's size"
+# The density "auto" is the mean degree of the paper's graph, 5% of 61 electrodes. A graph over
+# samples keeps at least the paper's 5%, since oversampling spreads each edge over many lags.
+_DEGREE = 3
+_LEAST = {"node": 0.0, "time": 0.05, "trial": 0.0}
 
 _MODELS = {
     "syglasso": "the Sylvester graphical lasso (Wang, Jang and Hero, 2020)",
@@ -34,7 +41,8 @@ def fit(
     """Fit a (node, time, trial) tensor, on any thread; return the estimator and its notes."""
     try:
         model = _estimator(settings, tensor.shape)
-        remarks = models.fit_quietly(model, _observations(tensor, settings), callback)
+        least = _least_penalties(settings, tensor.shape)
+        remarks = models.fit_quietly(model, _observations(tensor, settings), callback, least)
     except ValueError as error:
         raise InputError(f"the model cannot be fitted. {error}") from error
     # A result says itself where a graph has too few edges.
@@ -45,7 +53,14 @@ def fit(
 def describe_fit(settings: Settings, alpha: Array, density: Mapping[str, float]) -> list[str]:
     """Return a methods paragraph's sentences on the model, its penalties and the density."""
     observations = "trials as a third mode" if settings.trial_graph else "trials as observations"
-    sentences = [
+    each = "channel" if settings.standardize == "channel" else "sample of each channel"
+    sentences = [f"The mean over trials was removed, and each {each} scaled to unit variance."]
+    if _fills(settings):
+        sentences.append(
+            "Any combination of channels without variance, as an average reference or an "
+            "interpolation leaves, was filled with a typical component from other trials."
+        )
+    sentences += [
         f"Graphs were fitted with {_MODELS[settings.model]}, with {observations}, to a tolerance "
         f"of {settings.tol:g} on the optimality conditions"
         f"{' by coordinate descent' * (settings.solver == 'coordinate')}.",
@@ -67,7 +82,11 @@ def describe_fit(settings: Settings, alpha: Array, density: Mapping[str, float])
 
 def _describe_penalties(settings: Settings, alpha: Array, density: Mapping[str, float]) -> str:
     if settings.alpha in SELECTING:
-        return f"Penalties were chosen by {_RULES[settings.alpha]}."
+        bound = f", and that of time no lower than {_LIGHT_RULE}" * (settings.band is not None)
+        return (
+            f"Penalties were chosen by {_RULES[settings.alpha]}, down to 1/256 of those that "
+            f"leave the graphs empty{bound}. All edges were kept."
+        )
     shares = ", ".join(f"{100 * share:.3g}% of {mode} pairs" for mode, share in density.items())
     if settings.alpha is None:
         return (
@@ -75,6 +94,11 @@ def _describe_penalties(settings: Settings, alpha: Array, density: Mapping[str, 
             f"times the edges needed, and the others just enough; the strongest {shares} were kept."
         )
     values = ", ".join(f"{a:g} ({mode})" for mode, a in zip(settings.modes, alpha, strict=True))
+    if settings.alpha == "light":
+        return (
+            f"The penalties, {values}, followed from the tensor's shape alone: {_LIGHT_RULE}. "
+            f"Couplings were taken from the whole fit, and the strongest {shares} were drawn."
+        )
     return f"The penalties were {values}; the strongest {shares} were kept."
 
 
@@ -82,7 +106,29 @@ def densities(settings: Settings, shape: tuple[int, ...]) -> tuple[float, ...]:
     """Return the share of pairs that each mode of a (node, time, trial) tensor is drawn at."""
     if settings.density != "auto":
         return tuple(settings.density)
-    return tuple(min(3 / (m - 1), 1.0) for m in shape[: len(settings.modes)])
+    sizes = zip(settings.modes, shape, strict=False)
+    return tuple(max(min(_DEGREE / max(m - 1, 1), 1.0), _LEAST[mode]) for mode, m in sizes)
+
+
+def light_penalties(shape: tuple[int, ...]) -> tuple[float, ...]:
+    """Return the penalties of ``alpha="light"``, given the sizes of the modes.
+
+    A mode's loss sums over its fibres, so each fibre bears ``0.01 √size``. The number of trials
+    is left out on purpose: it would shrink short recordings more than long ones.
+    """
+    return tuple(_LIGHT * math.prod(shape) / math.sqrt(m) for m in shape)
+
+
+def _least_penalties(settings: Settings, shape: tuple[int, ...]) -> list[float]:
+    """Return the penalties below which "cv" and "ebic" may not go.
+
+    Both would lower the time penalty without end to predict the filter's empty stop band, and
+    leave the node mode nothing to explain.
+    """
+    least = [0.0] * len(settings.modes)
+    if settings.band is not None:
+        least[1] = light_penalties(shape[: len(least)])[1]
+    return least
 
 
 def shown_density(factors: list[Array], settings: Settings) -> dict[str, float]:
@@ -94,12 +140,18 @@ def shown_density(factors: list[Array], settings: Settings) -> dict[str, float]:
 
 
 def _observations(tensor: Array, settings: Settings) -> Array:
+    """Standardize the trials, unless the estimator will; a trial graph takes them as one."""
+    if _fills(settings):
+        tensor = standardized(tensor, "channel")
+        fill_empty_directions(tensor)
     if not settings.trial_graph:
         return tensor
-    spread = tensor.std(axis=2, keepdims=True)
-    if not spread.all():
-        raise ValueError("Some samples are the same in every trial.")
-    return ((tensor - tensor.mean(axis=2, keepdims=True)) / spread)[..., None]
+    return (standardized(tensor, "entry") if settings.standardize == "entry" else tensor)[..., None]
+
+
+def _fills(settings: Settings) -> bool:
+    """Tell whether empty directions are filled; the paper's penalties are heavy enough without."""
+    return settings.standardize == "channel" or isinstance(settings.alpha, str)
 
 
 def _estimator(settings: Settings, shape: tuple[int, ...]) -> "TensorGraph":
@@ -110,10 +162,12 @@ def _estimator(settings: Settings, shape: tuple[int, ...]) -> "TensorGraph":
         "tlasso": partial(models.Tlasso),
     }[settings.model]
     return kind(
-        (0.5, 0.3, 0.3)[: len(settings.modes)] if settings.alpha == "light" else settings.alpha,
+        light_penalties(shape[: len(settings.modes)])
+        if settings.alpha == "light"
+        else settings.alpha,
         density=densities(settings, shape),
         surplus=[SURPLUS[mode] for mode in settings.modes],
-        standardize=not settings.trial_graph,
+        standardize=settings.standardize == "entry" and not settings.trial_graph,
         refit=settings.refit,
         tol=settings.tol,
         max_iter=settings.max_iter,

@@ -6,6 +6,9 @@ from ._comparators import Tlasso as Tlasso
 from ._graph import n_edges as n_edges
 from ._graph import strongest_edges as strongest_edges
 from ._graph import threshold as threshold
+from ._kronecker import Structure as Structure
+from ._kronecker import mode_covariance as mode_covariance
+from ._kronecker import whole_factors as whole_factors
 from ._remarks import SparseGraphWarning as SparseGraphWarning
 from ._syglasso import SyGlasso as SyGlasso
 from .penalties import penalty_path as penalty_path

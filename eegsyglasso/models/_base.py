@@ -88,10 +88,12 @@ class TensorGraph(BaseEstimator, ABC):
             warnings.warn(remark.text(), remark.category, stacklevel=2)
         return self
 
-    def _fit(self, data: Array, callback: Callback | None) -> list[Remark]:
+    def _fit(self, data: Array, callback: Callback | None, least: PerMode = 0) -> list[Remark]:
         max_iter = self._check_stopping()
         density = per_mode("density", self.density, data.ndim - 1, high=1)
-        alpha, problem, solution, remarks = self._penalized(data, density, max_iter, callback)
+        alpha, problem, solution, remarks = self._penalized(
+            data, density, least, max_iter, callback
+        )
         self._start: Solution = solution
         self.refitted_ = [False] * len(density)
         if self.refit and solution.optimality <= self.tol:
@@ -150,7 +152,7 @@ class TensorGraph(BaseEstimator, ABC):
         return np.moveaxis(drawn, -1, self.sample_axis)
 
     def _penalized(
-        self, data: Array, density: Array, max_iter: int, callback: Callback | None
+        self, data: Array, density: Array, least: PerMode, max_iter: int, callback: Callback | None
     ) -> tuple[Array, Problem, Solution, list[Remark]]:
         """Choose the penalties and fit them; also return the problem, and remarks."""
         shape, rule = data.shape[:-1], self.alpha if isinstance(self.alpha, str) else None
@@ -173,12 +175,12 @@ class TensorGraph(BaseEstimator, ABC):
                 criterion = cross_validation(data, self._solver(), self.standardize)
             else:
                 criterion = extended_bic(scaled, problem)
-            alpha, start, blocked = select_penalties(criterion, max_iter, callback)
+            alpha, start, blocked = select_penalties(criterion, np.array(least), max_iter, callback)
             remarks = [
                 Remark(
                     f"alpha={rule!r} chose for mode {{mode}} the smallest penalty that it could "
-                    "try, so the criterion may still be improving. On band-limited data this can "
-                    "leave the other graphs empty, and a fixed density is the sounder choice.",
+                    "try, so the criterion may still be improving. On oversampled data this can "
+                    "leave the other graphs empty: lower the sampling rate, or fix the density.",
                     k,
                 )
                 for k in blocked
@@ -265,14 +267,17 @@ class TensorGraph(BaseEstimator, ABC):
         return remarks
 
 
-def fit_quietly(estimator: TensorGraph, X: Array, callback: Callback | None = None) -> list[Remark]:
+def fit_quietly(
+    estimator: TensorGraph, X: Array, callback: Callback | None = None, least: PerMode = 0
+) -> list[Remark]:
     """Fit observations on the last axis, and return the remarks that `fit` would warn of.
 
     Safe on any thread, unlike scikit-learn's validation, which swaps the warning filters.
+    "cv" and "ebic" try no penalty below `least`.
     """
     if not X.size or not np.isfinite(X).all():
         raise ValueError("The data is empty, or holds NaN or infinity.")
-    return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), callback)
+    return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), callback, least)
 
 
 def per_mode(

@@ -6,8 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-
-from ._tensor import Array
+from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,7 +47,7 @@ def kernel(function: Function) -> Function:
 
 
 @kernel
-def extrapolate(now: Array, old: Array, momentum: float) -> None:
+def extrapolate(now: NDArray, old: NDArray, momentum: float) -> None:
     """Move `now` further along its last step, and keep its present value in `old`."""
     for i in range(len(now)):
         now[i], old[i] = now[i] + momentum * (now[i] - old[i]), now[i]

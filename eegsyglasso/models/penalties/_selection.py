@@ -65,24 +65,34 @@ def extended_bic(X: Array, problem: Problem) -> Criterion:
 
 
 def select_penalties(
-    criterion: Criterion, max_iter: int, callback: Callback | None = None
+    criterion: Criterion, least: Array, max_iter: int, callback: Callback | None = None
 ) -> tuple[Array, Solution | None, list[int]]:
-    """Return the best penalties, a start for their fit, and the modes that could go no lower."""
-    grid = _Grid(criterion, max_iter, callback)
+    """Return the best penalties above `least`, a start for their fit, and the modes in doubt.
+
+    A mode is in doubt if its grid ended or its fits failed, unless it holds most pairs and has
+    emptied no other graph: then it is as good as unpenalized, which is an answer.
+    """
+    grid = _Grid(criterion, least, max_iter, callback)
     axes = np.eye(len(grid.top), dtype=int)
     grid.follow(axes.sum(axis=0))
     while any([grid.follow(sign * axis) for axis in axes for sign in (1, -1)]):  # noqa: C419
         pass
-    blocked = [k for k, axis in enumerate(axes) if grid.value(grid.level + axis) == math.inf]
-    return grid.alpha(grid.level), grid.fits[0], blocked
+    start = grid.fits[0]
+    filled = np.array([np.mean(A != 0) for A in start.factors]) if start else 0 * grid.top
+    settled = (grid.alpha(grid.level + 1) < least) | ((filled > 0.5) & filled.all())
+    blocked = [grid.value(grid.level + axis) == math.inf for axis in axes]
+    return grid.alpha(grid.level), start, np.flatnonzero(blocked & ~settled).tolist()
 
 
 class _Grid:
     """The best grid point so far, with the values of all that were tried."""
 
-    def __init__(self, criterion: Criterion, max_iter: int, callback: Callback | None) -> None:
+    def __init__(
+        self, criterion: Criterion, least: Array, max_iter: int, callback: Callback | None
+    ) -> None:
         self.criterion, self.max_iter, self.callback = criterion, max_iter, callback
         self.top = np.max([ceiling(problem) for problem in criterion.problems], axis=0)
+        self.least = np.minimum(least, self.top)
         self.level = np.zeros(len(self.top), dtype=int)
         self.fits: list[Solution | None] = [None] * len(criterion.problems)
         self._values: dict[tuple[int, ...], float] = {}
@@ -109,7 +119,8 @@ class _Grid:
         """Return the criterion; infinite below the grid, and where a fit does not converge."""
         key = tuple(level.tolist())
         if key not in self._values:
-            self._values[key] = self._evaluate(level) if level.max() <= _LOWEST else math.inf
+            within = level.max() <= _LOWEST and (self.alpha(level) >= self.least).all()
+            self._values[key] = self._evaluate(level) if within else math.inf
         return self._values[key]
 
     def _evaluate(self, level: Indices) -> float:
