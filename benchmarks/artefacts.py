@@ -70,7 +70,8 @@ def spoil(recording: Recording, kind: str, size: float, seed: int = 0) -> tuple[
 
 def whitened_amplitude(recording: Recording, tensor: Array) -> Array:
     """Keep trials up to a robust z of 5 in log amplitude, after the inverse correlation matrix."""
-    kept, X = np.ones(tensor.shape[2], bool), tensor / tensor.std(axis=(1, 2), keepdims=True)
+    kept = np.ones(tensor.shape[2], bool)
+    X = tensor / np.median(tensor.std(axis=1), axis=1)[:, None, None]
     for _ in range(5):
         inverse = np.linalg.pinv(np.corrcoef(X[:, :, kept].reshape(len(X), -1)))
         size = np.log(np.tensordot(inverse, X, 1).std(axis=(0, 1)))

@@ -103,7 +103,7 @@ class Recording:
                     "reading",
                 )
             )
-        self._signals = Signals(inst, origin, self.stored_sfreq)
+        self._signals = Signals(inst, origin)
         with mne.use_log_level("error"):
             self._signals.load()
             if not self.continuous:
@@ -121,6 +121,8 @@ class Recording:
         person: str | None = None,
     ) -> Self:
         """Make a recording from a copy of MNE's Epochs or Raw.
+
+        Breaks are recognized as in a file that is loaded.
 
         Parameters
         ----------
@@ -145,11 +147,13 @@ class Recording:
                 f"Expected MNE Epochs or Raw, not {type(epochs_or_raw).__name__}. "
                 "Use Recording.from_array for an array and load for a file."
             )
-        inst, notes = epochs_or_raw.copy(), []
+        inst = epochs_or_raw.copy()
+        notes: list[str] = []
+        stored_sfreq: dict[str, float] = {}
         if isinstance(inst, mne.io.BaseRaw):
-            from .formats.lab import mark_breaks  # the readers import this module
+            from .formats.lab import adopt  # the readers import this module
 
-            notes = mark_breaks(inst) or []
+            notes, stored_sfreq = adopt(inst)
             file, kind = inst.filenames[0], "Raw"
         else:
             file, kind = inst.filename, "Epochs"
@@ -161,6 +165,7 @@ class Recording:
             montage=montage,
             notes=notes,
             person=person,
+            stored_sfreq=stored_sfreq,
         )
 
     @classmethod

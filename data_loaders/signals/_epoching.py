@@ -47,6 +47,10 @@ def cut_epochs(
     InputError
         If an event does not occur, or no epoch is left.
     """
+    from ..formats.lab import adopt  # the readers import this package
+
+    raw = raw.copy()
+    adopt(raw)
     signals = Signals(raw, str(raw.filenames[0] or "The recording"))
     return to_epochs(signals, events, tmin, duration)
 
@@ -61,8 +65,6 @@ def to_epochs(
         raise InputError(f"{signals.origin}: {error}") from error
     check_tensor_size(signals.origin, len(signals.ch_names), cut.length, len(cut.kept))
     raw = signals.inst
-    if signals.slow and not raw.preload:
-        raw = raw.copy().load_data(verbose="error")
     conditions = ["/".join(names) for names in cut.names]
     asked = [] if events is None else map(str, [events] if isinstance(events, str) else events)
     codes = {name: code for code, name in enumerate(dict.fromkeys([*asked, *conditions]), 1)}

@@ -19,23 +19,15 @@ _PIECE = 2**22  # values read at once; a recording of no more is simply kept
 
 
 class Signals:
-    """The samples of Raw or Epochs, which are never changed here.
+    """The samples of Raw or Epochs, which are never changed here."""
 
-    `slow` names the channels that the file stores at a lower rate. MNE upsamples these
-    correctly only when it reads them from end to end.
-    """
-
-    def __init__(
-        self, inst: mne.io.BaseRaw | mne.BaseEpochs, origin: str, slow: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, inst: mne.io.BaseRaw | mne.BaseEpochs, origin: str) -> None:
         self.inst, self.origin = inst, origin
         self.continuous = isinstance(inst, mne.io.BaseRaw)
         self.sfreq = float(inst.info["sfreq"])
         self.n_times = int(inst.n_times if self.continuous else len(inst.times))
         self.ch_names: list[str] = list(inst.ch_names)
         self.types: list[str] = inst.get_channel_types()
-        self.slow = {self.ch_names.index(name) for name in slow if name in self.ch_names}
-        self._upsampled: dict[int, Array] = {}
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -46,7 +38,7 @@ class Signals:
     def events(self) -> dict[str, Samples]:
         """The samples, counted from the first, of every annotation and trigger code."""
         triggers = {
-            name: self._from_file([index], 0, self.n_times)[0]
+            name: self.read([index], 0, self.n_times)[0]
             for index, name in enumerate(self.ch_names)
             if self.types[index] == "stim"
         }
@@ -66,17 +58,10 @@ class Signals:
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
         """Return (channel, time) samples of continuous data."""
-        slow = np.isin(channels, list(self.slow))
-        if self.inst.preload or not slow.any():
-            return self._from_file(channels, start, stop)
-        data = np.empty((len(channels), stop - start))
-        if not slow.all():
-            data[~slow] = self._from_file(np.compress(~slow, channels).tolist(), start, stop)
-        for row in np.flatnonzero(slow).tolist():
-            if (channel := channels[row]) not in self._upsampled:
-                self._upsampled[channel] = self._from_file([channel], 0, self.n_times)[0]
-            data[row] = self._upsampled[channel][start:stop]
-        return data
+        try:
+            return self.inst.get_data(np.array(channels), int(start), int(stop))
+        except Exception as error:  # MNE's readers fail in many ways on a damaged file.
+            raise self._unreadable(error) from error
 
     def load(self) -> None:
         """Refuse what is empty or too large, and keep epochs and short recordings in memory."""
@@ -102,18 +87,15 @@ class Signals:
             if self.ch_names[channel] in finite and not np.isfinite(samples).all():
                 self._refuse_unmarked(channel, ~np.isfinite(samples), start)
 
-        everything = range(len(self.ch_names))
+        channels = range(len(self.ch_names))
         if self.continuous:
-            for channel in self.slow:
-                take(channel, self._from_file([channel], 0, self.n_times)[0], 0)
-            channels = [channel for channel in everything if channel not in self.slow]
-            step = max(1, _PIECE // len(everything))
-            for start in range(0, self.n_times if channels else 0, step):
-                piece = self._from_file(channels, start, min(start + step, self.n_times))
-                for channel, samples in zip(channels, piece, strict=True):
-                    take(channel, samples, start)
+            step = max(1, _PIECE // len(channels))
+            for start in range(0, self.n_times, step):
+                piece = self.read(channels, start, min(start + step, self.n_times))
+                for channel in channels:
+                    take(channel, piece[channel], start)
         else:
-            for channel in everything:
+            for channel in channels:
                 take(channel, self.trials[:, channel], 0)
         return b"".join(digest.digest() for digest in digests)
 
@@ -138,12 +120,6 @@ class Signals:
             f"{self.origin}: channel {name} has NaN or infinite samples, the first at {where}. "
             f"{advice}, or mark the channel as bad."
         )
-
-    def _from_file(self, channels: Sequence[int], start: int, stop: int) -> Array:
-        try:
-            return self.inst.get_data(np.array(channels), int(start), int(stop))
-        except Exception as error:  # MNE's readers fail in many ways on a damaged file.
-            raise self._unreadable(error) from error
 
     def _unreadable(self, error: Exception) -> Exception:
         if isinstance(error, MemoryError):

@@ -43,6 +43,7 @@ def find_spans(raw: mne.io.BaseRaw) -> list[Span]:
         elif description.lower().startswith("bad"):
             # FIF keeps times in single precision.
             slack = 0.01 + (onset + duration) * sfreq * float(np.finfo(np.float32).eps)
+            start = math.floor(first + slack)
             found = [(start, max(start, math.ceil(last - slack)))]
         else:
             found = [(edge, edge) for edge in (start, math.ceil(last - _ROUNDING))]

@@ -142,7 +142,9 @@ def _flat(
 ) -> tuple[NDArray[np.bool_], list[Note]]:
     """Tell which (trial, channel) are flat. Each channel is its own yardstick."""
     spread, notes = reading.spread, []
-    if not (finite := np.isfinite(spread).all(axis=0)).all():
+    # The filter spreads such a sample over its whole stretch, also from between the trials.
+    finite = np.isfinite(spread + reading.data[:, :, :1].sum(axis=2)).all(axis=0)
+    if not finite.all():
         name = channels.names[reading.channels[finite.argmin()]]
         raise InputError(f"channel {name} has NaN or infinite samples.")
     if continuous and not spread.any() and np.ptp(reading.mean, axis=0).any():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from eegsyglasso import InputError
+from eegsyglasso import InputError, prepare
 from eegsyglasso.preprocessing import band_pass
 
 SFREQ = 256.0
@@ -47,3 +47,39 @@ def test_an_offset_leaves_no_trace():
 def test_a_band_at_nyquist_is_refused():
     with pytest.raises(InputError, match="Nyquist frequency, 128 Hz"):
         band_pass(np.zeros(256), SFREQ, (100, 130))
+
+
+DRIFTS = {
+    "line": lambda t: 0.02 + 3e-3 * t / t[-1],
+    "curve": lambda t: 3e-3 * (t / t[-1] - 0.3) ** 3,
+    "settling": lambda t: 3e-3 * np.exp(-t / 8),
+    "sway": lambda t: 1e-3 * np.sin(2 * np.pi * 0.02 * t + 1),
+}
+
+
+@pytest.mark.parametrize("drift", DRIFTS)
+@pytest.mark.parametrize("band", ["delta", "alpha"])
+@pytest.mark.parametrize("seconds", [1, 4, None])
+def test_drift_does_not_reach_the_band(as_raw, as_epochs, noise, drift, band, seconds):
+    data = noise(3, 128 * 40)
+    drifting = data + DRIFTS[drift](np.arange(data.shape[1]) / 128)
+    wrap = as_raw if seconds is None else lambda x: as_epochs(x, seconds=seconds)
+    plain = prepare(wrap(data), band=band).tensor
+    assert abs(prepare(wrap(drifting), band=band).tensor - plain).max() < 0.3 * plain.std()
+
+
+@pytest.mark.parametrize("band", [(1, 4), (8, 13), (0, 30)])
+def test_pieces_equal_the_whole(as_raw, noise, band):
+    data = noise(2, 100 * 700) + np.linspace(0, 1e-3, 100 * 700)
+    whole = band_pass(data, 100.0, band).reshape(2, 700, 100).transpose(0, 2, 1)
+    assert_allclose(prepare(as_raw(data, 100.0), band=band).tensor, whole, atol=1e-7 if band[0] == 1 else 1e-8)
+
+
+def test_the_ends_of_noisy_trials_are_uncorrelated(noise):
+    filtered = band_pass(noise(20000, 64), 64.0)
+    assert abs(np.corrcoef(filtered.T)[:6, -6:]).max() < 0.05
+
+
+@pytest.mark.parametrize("n_times", [1, 2, 5])
+def test_the_shortest_signals_stay_finite(noise, n_times):
+    assert abs(band_pass(noise(n_times), SFREQ)).max() < 1e-5
