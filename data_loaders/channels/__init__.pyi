@@ -12,6 +12,7 @@ from ._names import split_electrode as split_electrode
 from ._names import standard_names as standard_names
 from ._positions import place as place
 from ._positions import positions_of as positions_of
+from ._roles import SCALP_TYPES as SCALP_TYPES
 from ._roles import correct_types as correct_types
 from ._roles import excluded_channels as excluded_channels
 from ._roles import type_from_name as type_from_name

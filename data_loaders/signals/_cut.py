@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, listing
+from .._limits import check_tensor_size
 from ._events import Samples, merge
 from ._signals import Signals
 from ._spans import Span, concerning, stretches
@@ -94,6 +95,7 @@ def find_cut(
             f"none of the {len(anchors)} epochs can be cut: {cut.losses()}. The longest unbroken "
             f"segment lasts {longest:g} s. Choose shorter epochs or other events."
         )
+    check_tensor_size("its epochs", len(signals.ch_names), length, len(cut.kept))
     return cut
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._limits import check_tensor_size
 from ._cut import find_cut
 from ._signals import Signals
 
@@ -63,7 +62,6 @@ def to_epochs(
         cut = find_cut(signals, events, tmin, duration)
     except InputError as error:
         raise InputError(f"{signals.origin}: {error}") from error
-    check_tensor_size(signals.origin, len(signals.ch_names), cut.length, len(cut.kept))
     raw = signals.inst
     conditions = ["/".join(names) for names in cut.names]
     asked = [] if events is None else map(str, [events] if isinstance(events, str) else events)

@@ -14,7 +14,10 @@ from ._timing import Timing
 
 # A trial is outlying from this robust z of a log power, within limits on the power itself.
 _Z = 5.0
-_ROUGH, _LOCAL, _LOUD, _CERTAIN = 3.0, 10.0, 15.0, 100.0  # times the usual
+_ROUGH = 3.0  # times the usual Mahalanobis distance, squared
+_LOCAL = 10.0  # times the power that one channel usually keeps to itself
+_LOUD = 15.0  # times the usual power, which a rhythm does not reach on a whole head
+_CERTAIN = 100.0  # times any of these, however much the trials vary
 _SWING = 5.0  # times the usual range, with as many times the usual power in the band
 _CORE = 0.75  # the share of trials that defines what is usual
 _FOLDS = 5
@@ -94,21 +97,26 @@ def outlying_trials(data: Array, spread: Array, labels: Sequence[str]) -> dict[i
         distance, own, predicted = _against_others(data, rank <= np.quantile(rank, _CORE))
         rank = distance * np.sqrt(own.max(axis=1))
 
-    overall = _relative(power.mean(axis=1))
-    local = own / np.maximum(predicted, 1)
-    loud = _stands_out(np.maximum(overall, distance), _LOUD)
-    rough = _stands_out(distance, _ROUGH) & (distance > np.quantile(predicted, 0.9, axis=1))
-    loud |= (np.minimum(_relative(spread), power) > _SWING).any(axis=1)
+    swing, local = _relative(spread), own / np.maximum(predicted, 1)
+    broad = _stands_out(np.maximum(_relative(power.mean(axis=1)), distance), _LOUD)
+    broad |= _stands_out(distance, _ROUGH) & (distance > np.quantile(predicted, 0.9, axis=1))
+    broad |= (np.minimum(swing, power) > _SWING).any(axis=1)
     found = {}
-    for trial in np.flatnonzero(loud | rough | _stands_out(local.max(axis=1), _LOCAL)).tolist():
-        others, worst = np.sort(power[trial])[-2:]
-        if worst > _NOISY * others or not (loud | rough)[trial]:
-            channel = (power if worst > _NOISY * others else local)[trial].argmax()
-            found[trial] = Note(f"artefact on {labels[channel]}", "artefact")
+    for trial in np.flatnonzero(broad | _stands_out(local.max(axis=1), _LOCAL)).tolist():
+        second, first = np.sort(power[trial])[-2:]
+        if first > _NOISY * second:
+            where = labels[power[trial].argmax()]
         else:
-            found[trial] = Note("artefact on several channels", "artefact")
+            where = "several channels" if broad[trial] else labels[local[trial].argmax()]
+        found[trial] = Note(f"artefact on {where}", "artefact")
+    for trial in np.flatnonzero(np.median(swing, axis=1) < 1 / _SWING).tolist():
+        found[trial] = Note("nearly flat", "artefact")
     # What most trials show is the recording's nature.
-    return found if len(found) <= min(n_trials / 2, n_trials - MIN_TRIALS) else {}
+    return (
+        dict(sorted(found.items()))
+        if len(found) <= min(n_trials / 2, n_trials - MIN_TRIALS)
+        else {}
+    )
 
 
 def _against_others(data: Array, core: NDArray[np.bool_]) -> tuple[Array, Array, Array]:

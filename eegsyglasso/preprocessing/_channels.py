@@ -7,13 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from data_loaders import InputError, Note, Recording, signals_of
-from data_loaders.channels import TEMPLATE, clean_labels, resolve_montage, standard_names
+from data_loaders.channels import SCALP_TYPES, clean_labels, template_positions
 from data_loaders.signals import Signals, stretches
 
 from .._settings import Settings
 from ._filter import Array
-
-_SCALP_TYPES = ("eeg", "csd")
 
 
 @dataclass
@@ -54,7 +52,7 @@ class Channels:
 def choose_channels(recording: Recording, settings: Settings) -> Channels:
     """Apply the settings to the channels' roles, marks and rates."""
     signals, names = signals_of(recording), recording.ch_names
-    scalp = [kind in _SCALP_TYPES for kind in signals.types]
+    scalp = [kind in SCALP_TYPES for kind in signals.types]
     sound = [i for i, name in enumerate(names) if name not in recording.excluded]
     channels = Channels(
         list(names), list(recording.labels), recording.positions, scalp, {}, {}, list(sound)
@@ -128,9 +126,8 @@ def _add_rebuilt(channels: Channels, wanted: Sequence[str]) -> None:
         label = clean_labels([name])[0]
         known = [*channels.labels, *channels.names]
         found = _spellings(name, known) or _spellings(label, known)
-        standard = standard_names([label])[0]
-        if not found and standard is not None:
-            position = resolve_montage(TEMPLATE).get_positions()["ch_pos"][standard]
+        position = template_positions([label])
+        if not found and np.isfinite(position).all():
             channels.rebuilt[len(channels.names)] = Note("missing from the file", "artefact")
             channels.names.append(label)
             channels.labels.append(label)

@@ -49,7 +49,7 @@ def describe_preparation(settings: Settings) -> list[str]:
         sentences.append(
             "Channels that were far noisier than the others or unrelated to them were rejected, "
             "and so were trials with an outlying power in the band, overall or in the part that "
-            "other channels did not predict, or with an outlying swing."
+            "other channels did not predict, or with an outlying range before the filter."
         )
     if s.max_trials:
         sentences.append(f"At most {s.max_trials} trials, drawn at random, were used.")

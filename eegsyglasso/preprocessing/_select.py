@@ -179,7 +179,8 @@ def _spoiled(
             )
     for trial, where in zip(reading.trials.tolist(), flat[used], strict=True):
         if where.any():
-            reasons[trial] = Note(f"flat on {', '.join(names[where])}", "artefact")
+            which = "every channel" if where.all() else ", ".join(names[where])
+            reasons[trial] = Note(f"flat on {which}", "artefact")
     return reasons, advice
 
 

@@ -20,10 +20,11 @@ def laplacian_matrix(places: tuple[tuple[float, ...], ...]) -> Array:
     info = mne.create_info(len(places), 1.0, "eeg")
     for channel, place in zip(info["chs"], places, strict=True):
         channel["loc"][:3] = place
-    centre, radius = _fit_sphere(np.array(places))
+    # The sphere that MNE takes for EEG: of the fitted radius, about the head frame's origin.
+    # Given it, MNE logs nothing.
+    sphere = (0, 0, 0, _fit_sphere(np.array(places))[1])
     identity = mne.EvokedArray(np.eye(len(places)), info)
-    # With the sphere given, MNE logs nothing.
-    return mne.preprocessing.compute_current_source_density(identity, (*centre, radius)).data
+    return mne.preprocessing.compute_current_source_density(identity, sphere).data
 
 
 def spline_weights(known: Array, place: Array) -> Array:

@@ -92,16 +92,15 @@ class Trials:
             pieces = self._pieces(
                 self.cut.starts[trials], self.cut.limits[trials], channels, filtered
             )
-        hidden = None if self._progress and math.prod(shape) * len(self._part) > _LONG else True
-        bar = tqdm(total=len(trials), desc="Reading", unit=" trials", leave=False, disable=hidden)
-        with bar, np.errstate(invalid="ignore"):  # the caller looks for what is not finite
+        if self._progress and math.prod(shape) * len(self._part) > _LONG:
+            pieces = _with_progress(pieces, len(trials))
+        with np.errstate(invalid="ignore"):  # the caller looks for what is not finite
             for rows, recorded, transformed in pieces:
                 high, low, mean = recorded.max(axis=2), recorded.min(axis=2), recorded.mean(axis=2)
                 reading.spread[rows], reading.mean[rows] = high - low, mean
                 reading.peak[rows] = np.maximum(high - mean, mean - low)
                 if filtered:
                     data[rows] = transformed
-                bar.update(len(rows))
         return reading
 
     def isolate(self, reading: Reading, spoiled: Collection[int]) -> bool:
@@ -177,6 +176,13 @@ class Trials:
                 f"{target.rate:g} Hz ({target.size} samples)."
             )
         return [Note(text, "method") for text in texts]
+
+
+def _with_progress(pieces: Iterator[Piece], n_trials: int) -> Iterator[Piece]:
+    with tqdm(total=n_trials, desc="Reading", unit=" trials", leave=False, disable=None) as bar:
+        for piece in pieces:
+            yield piece
+            bar.update(len(piece[0]))
 
 
 def _cutting(cut: Cut, settings: Settings) -> list[Note]:

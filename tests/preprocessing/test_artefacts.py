@@ -89,6 +89,14 @@ def test_a_disconnected_channel_of_ordinary_size_goes(as_epochs, head, noise):
     assert prepare(as_epochs(data), clean=True).dropped_channels["Cz"].startswith("unrelated")
 
 
+def test_trials_after_the_signal_has_ended_go(as_raw, head):
+    data = head()
+    data[:, -256:] /= 10
+    assert prepare(as_raw(data), clean=True).dropped_trials == dict.fromkeys(
+        [58, 59], "nearly flat"
+    )
+
+
 def test_by_default_artefacts_are_only_noted(as_epochs, head):
     data = spoil(head(), "steps", [5, 9])
     data[4] = spoil(data, "loose", range(60))[1]

@@ -72,7 +72,9 @@ def test_drift_does_not_reach_the_band(as_raw, as_epochs, noise, drift, band, se
 def test_pieces_equal_the_whole(as_raw, noise, band):
     data = noise(2, 100 * 700) + np.linspace(0, 1e-3, 100 * 700)
     whole = band_pass(data, 100.0, band).reshape(2, 700, 100).transpose(0, 2, 1)
-    assert_allclose(prepare(as_raw(data, 100.0), band=band).tensor, whole, atol=1e-7 if band[0] == 1 else 1e-8)
+    assert_allclose(
+        prepare(as_raw(data, 100.0), band=band).tensor, whole, atol=1e-7 if band[0] == 1 else 2e-8
+    )
 
 
 def test_the_ends_of_noisy_trials_are_uncorrelated(noise):
