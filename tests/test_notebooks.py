@@ -18,7 +18,8 @@ def execute(path, folder):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_run_on_simulated_data_and_say_so(path, tmp_path, monkeypatch):
-    monkeypatch.delenv("EEGSYGLASSO_DATA", raising=False)
+    for name in ("DATA", "STUDY", "PATTERN"):
+        monkeypatch.delenv(f"EEGSYGLASSO_{name}", raising=False)
     text, figures = execute(path, tmp_path)
     assert "SIMULATED" in text and figures >= 2
 
@@ -28,3 +29,10 @@ def test_one_setting_points_them_at_real_data(path, shared, tmp_path, monkeypatc
     monkeypatch.setenv("EEGSYGLASSO_DATA", str(shared("data/uci/smni_eeg_data.tar.gz")))
     text, figures = execute(path, tmp_path)
     assert "Real data" in text and figures >= 2
+
+
+def test_two_settings_point_the_last_at_a_study(shared, tmp_path, monkeypatch):
+    monkeypatch.setenv("EEGSYGLASSO_STUDY", str(shared("data/studies/arithmetic")))
+    monkeypatch.setenv("EEGSYGLASSO_PATTERN", "{person}_{group}.edf")
+    text, figures = execute(NOTEBOOKS[4], tmp_path)
+    assert "Real data" in text and "paired" in text and figures == 2

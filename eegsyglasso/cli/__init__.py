@@ -1,5 +1,5 @@
 """The ``eegsyglasso`` command."""
 
-from ._app import main
+from ._app import app, main
 
-__all__ = ["main"]
+__all__ = ["app", "main"]
