@@ -36,11 +36,19 @@ _RULES = {"cv": "cross-validation over trials", "ebic": "the extended BIC"}
 
 
 def fit(
-    tensor: Array, settings: Settings, callback: Callable[[Any], None] | None = None
+    tensor: Array,
+    settings: Settings,
+    callback: Callable[[Any], None] | None = None,
+    alpha: Array | None = None,
 ) -> tuple["TensorGraph", list[str]]:
-    """Fit a (node, time, trial) tensor, on any thread; return the estimator and its notes."""
+    """Fit a (node, time, trial) tensor, on any thread; return the estimator and its notes.
+
+    `alpha` holds penalties that the settings' rule or search has given before.
+    """
     try:
         model = _estimator(settings, tensor.shape)
+        if alpha is not None:
+            model.alpha = tuple(alpha)
         least = _least_penalties(settings, tensor.shape)
         remarks = models.fit_quietly(model, _observations(tensor, settings), callback, least)
     except ValueError as error:

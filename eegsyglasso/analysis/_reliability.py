@@ -21,13 +21,13 @@ def edge_stability(
 ) -> tuple[dict[str, Array], list[str]]:
     """Return the share of bootstrap resamples, fitted at `alpha`, whose graph has each pair."""
     n_trials = _enough_trials(tensor, "edge stability")
-    rng, fixed = np.random.default_rng(settings.seed), replace(settings, alpha=alpha, refit=False)
+    rng, fixed = np.random.default_rng(settings.seed), replace(settings, refit=False)
     counts = {mode: np.zeros((m, m)) for mode, m in zip(density, tensor.shape, strict=False)}
     short = 0
     for _ in range(settings.stability):
         while len(set(draw := rng.integers(n_trials, size=n_trials))) < MIN_TRIALS:
             pass
-        model, _ = fit(tensor[..., draw], fixed, callback)
+        model, _ = fit(tensor[..., draw], fixed, callback, alpha)
         short += not model.converged_
         for mode, factor in zip(counts, model.factors_, strict=True):
             counts[mode] += threshold(factor, density[mode]) != 0

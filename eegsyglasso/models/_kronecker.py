@@ -40,8 +40,8 @@ def whole_factors(factors: Sequence[Array], diagonal: Array, structure: Structur
 
 def mode_covariance(psi: Sequence[Array], k: int, structure: Structure) -> Array:
     """Return the covariance within a fibre of mode `k`, averaged over the fibres."""
-    values, vectors = np.linalg.eigh(psi[k])
-    spectra = [values if other == k else np.linalg.eigvalsh(P) for other, P in enumerate(psi)]
+    vectors = np.linalg.eigh(psi[k])[1]
+    spectra = [np.asarray(np.linalg.eigvalsh(P), float) for P in psi]
     return (vectors * _margin(1 / combine(spectra, structure), k)) @ vectors.T
 
 

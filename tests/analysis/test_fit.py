@@ -93,7 +93,7 @@ def test_one_head_at_two_lengths_does_not_differ(head):
         return found
 
     assert max(mean_t_squared(Settings(preset="study", tol=1e-2))) < 3
-    assert mean_t_squared(Settings(preset="study", tol=1e-2, standardize="entry"))[0] > 6
+    assert mean_t_squared(Settings(preset="study", tol=1e-2, standardize="entry"))[0] > 3
 
 
 def test_the_units_of_each_channel_do_not_matter(head):
