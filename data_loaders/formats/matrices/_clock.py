@@ -13,6 +13,7 @@ SLOWEST, _FASTEST = 16.0, 16_000.0
 _UNIX_TIMES = (5e8, 4e9)  # seconds; the years 1985 to 2096
 _NOMINAL = np.outer([100, 125, 128, 150, 160], [0.5, 1, 2, 4, 8, 16, 32]).ravel()
 _CLOCK_ERROR = 0.003
+_FEWEST_TICKS = 50
 
 
 @dataclass
@@ -38,8 +39,8 @@ def read_clock(times: NDArray[np.float64], second: float | None, sfreq: float | 
     # Some devices stamp only the first sample of a packet.
     times = pd.Series(times - first).ffill().bfill().to_numpy()
     step = _rough_step(times)
-    if not step > 0:
-        return Clock(remark="The time column does not advance, so gaps cannot be found.")
+    if not step > 0 or np.count_nonzero(np.diff(times)) < min(_FEWEST_TICKS, len(times) / 4):
+        return Clock(remark="The time column is too coarse to show the rate or any gap.")
     for _ in range(3):  # The pace shows the gaps, and the stretches between them the pace.
         breaks, rough = _gaps(times, step), step
         step, error = _slope(times, breaks, step)
@@ -83,17 +84,18 @@ def _gaps(times: NDArray[np.float64], step: float) -> list[int]:
     jumps = np.diff(times) - step
     packet = len(jumps) / max(int(np.count_nonzero(jumps > -step / 2)), 1)
     sizes = np.abs(jumps)
-    usual = np.quantile(sizes, 1 - 0.15 / packet)
+    # What one packet in ten exceeds; where packets are few, not one of the gaps themselves.
+    usual = np.sort(sizes)[-min(max(int(0.1 * len(sizes) / packet), 5), len(sizes))]
     width = int(max(16, 4 * packet, min(16 * usual / step, 64)))
     delay = pd.Series(times - step * np.arange(len(times)))
     before = delay.rolling(width, min_periods=1).min().to_numpy()[:-1]
     after = delay[::-1].rolling(width, min_periods=1).min().to_numpy()[::-1][1:]
     shifts = after - before
     shifts -= np.median(shifts)
-    tolerance = np.full(len(jumps), max(step / 2, usual / 2, 12 * np.median(np.abs(shifts))))
+    tolerance = np.full(len(jumps), max(step / 2, 0.7 * usual, 12 * np.median(np.abs(shifts))))
     # Near the ends there are too few samples to average the jitter out.
     for end in (slice(width), slice(-width, None)):
-        tolerance[end] += 2 * usual
+        tolerance[end] += 3 * usual
     lasting = (np.abs(shifts) > tolerance) & (jumps * np.sign(shifts) > np.abs(shifts) / 2)
     # Beside a gap the shifts are large too, and ordinary jitter must not take the blame.
     nearby = pd.Series(sizes).rolling(2 * width + 1, min_periods=1, center=True).max().to_numpy()
@@ -110,7 +112,8 @@ def _slope(times: NDArray[np.float64], breaks: list[int], step: float) -> tuple[
     if not x @ y > 0:
         return step, 0.0
     step = x @ y / (x @ x)
-    return float(step), float(np.std(y - step * x) / np.sqrt(x @ x) / step)
+    sharing = len(times) / np.count_nonzero(np.diff(times))  # Samples of one stamp err together.
+    return float(step), float(np.std(y - step * x) * np.sqrt(sharing / (x @ x)) / step)
 
 
 def _unit(first: float, step: float, sfreq: float | None) -> str | None:

@@ -149,6 +149,7 @@ def test_each_column_may_have_its_own_unit(read):
     [
         (table(), {}, "--sfreq"),
         (table({"time": COUNT}), {}, "--sfreq"),
+        (table({"time": TIMES // 1}), {}, "--sfreq"),
         (table({"time": TIMES}), {"sfreq": 128}, "256 Hz, but --sfreq says 128"),
         (table({"time (s)": COUNT}), {}, "1 rows a second"),
         ("# fs = 500\n" + table({"time": TIMES}), {}, "says 500 Hz, but its times give 256"),
@@ -250,14 +251,14 @@ def stamped(true, style, sfreq, rng):
 )
 def test_the_clock_tells_gaps_from_jitter(style, sfreq):
     for seed in range(2):
-        rng, true = np.random.default_rng(seed), np.arange(12_000) / sfreq
+        rng, true = np.random.default_rng(seed), np.arange(60 * sfreq) / sfreq
         clock = read_clock(stamped(true, style, sfreq, rng), None, None)
         assert (clock.sfreq, clock.breaks) == (sfreq, [])
-        true[1200:] += 3 if style == "seconds" else 0.2
+        true[3000:] += 3 if style == "seconds" else 0.2
         times = stamped(true, style, sfreq, rng)
         times[6000:] -= 5
         clock = read_clock(times, 1.0, None)
-        assert (clock.sfreq, clock.breaks) == (sfreq, [1200, 6000])
+        assert (clock.sfreq, clock.breaks) == (sfreq, [3000, 6000])
 
 
 def test_the_clock_keeps_odd_rates_and_finds_many_small_gaps():
