@@ -1,7 +1,6 @@
 """Analyse one subject."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -137,8 +136,7 @@ def _fit_with_references(
         bar.set_description("References")
         found = references.collect()
     if selecting:  # a rule would choose by the head's number of trials, not by the subject's
-        chosen = replace(settings, alpha=tuple(model.alpha_))
-        found.append(conduction_reference(prepared, chosen, lambda _: bar.update()))
+        found.append(conduction_reference(prepared, settings, lambda _: bar.update(), model.alpha_))
     (noise, noise_notes), (conduction, conduction_notes) = found
     fields = {
         "factors": dict(zip(settings.modes, model.factors_, strict=True)),

@@ -44,9 +44,12 @@ def noise_reference(prepared: Prepared, settings: Settings, callback: Callback =
 
 
 def conduction_reference(
-    prepared: Prepared, settings: Settings, callback: Callback = None
+    prepared: Prepared, settings: Settings, callback: Callback = None, alpha: Array | None = None
 ) -> tuple[Array | None, list[str]]:
-    """Return the node factor of unconnected sources in a sphere, if there is one, and notes."""
+    """Return the node factor of unconnected sources in a sphere, if there is one, and notes.
+
+    `alpha` holds the penalties that a rule chose for the subject.
+    """
     recipe, notes = prepared.recipe, []
     assert recipe is not None
     n_nodes = len(recipe.labels)
@@ -67,9 +70,10 @@ def conduction_reference(
         )
     duration = len(prepared.times) / prepared.sfreq
     n_trials = int(np.clip(round(_HEAD_SIGNAL / n_nodes / duration), *_HEAD_TRIALS))
+    alpha = None if alpha is None else alpha[:2]
     try:
         recipe = _as_referenced(recipe, prepared.tensor)
-        factor, remarks = _reference("node", recipe, _for_head(settings), n_trials, callback)
+        factor, remarks = _reference("node", recipe, _for_head(settings), n_trials, callback, alpha)
     except Exception as error:  # as above
         return None, [_absent("volume-conduction", error)]
     return factor, [*notes, *remarks]
@@ -101,7 +105,12 @@ def _for_head(settings: Settings) -> Settings:
 
 
 def _reference(
-    mode: str, recipe: Recipe, settings: Settings, n_trials: int, callback: Callback
+    mode: str,
+    recipe: Recipe,
+    settings: Settings,
+    n_trials: int,
+    callback: Callback,
+    alpha: Array | None = None,
 ) -> Fitted:
     """Return the "time" factor of white noise, or the "node" factor of the same in a head."""
     defaults = Settings()
@@ -117,12 +126,13 @@ def _reference(
         with _drawing:
             mixing = unconnected(recipe.positions) if mode == "node" else None
             tensor = surrogate(recipe, draw, n_trials)
-        model, remarks = fit(tensor, settings, callback)
+        model, remarks = fit(tensor, settings, callback, alpha)
         name = "Volume-conduction" if mode == "node" else "Noise"
         notes: list[str] = [Note(f"{name} reference: {remark}", "view") for remark in remarks]
         return model.factors_[settings.modes.index(mode)], notes
 
-    return remembered((mode, recipe, settings, n_trials), compute)
+    penalties = None if alpha is None else tuple(alpha)
+    return remembered((mode, recipe, settings, n_trials, penalties), compute)
 
 
 def _absent(name: str, why: object) -> Note:

@@ -33,8 +33,6 @@ def fits(monkeypatch):
 @pytest.mark.parametrize("reference", ["recorded", "average", "laplacian"])
 @pytest.mark.parametrize("preset", ["paper", "study"])
 def test_the_head_explains_unconnected_sources(preset, reference):
-    if (preset, reference) == ("study", "average"):
-        pytest.xfail("a light penalty does not hold the average reference's null vector")
     result = analyze(head(), preset=preset, reference=reference)
     assert result.measures()["conduction_share"] > 0.6
 
