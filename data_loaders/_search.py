@@ -198,7 +198,7 @@ def _look_inside(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str
         if subject := uci.subject_of_archive(where.name):
             trials.append((subject, where))
             return False
-        if lab.lab_suffix(where.name):
+        if lab.lab_suffix(where.name) or matrices.is_matrix(where.name, tables=False):
             skipped.append((str(where), "this format cannot be read in an archive; unpack it"))
             return False
         return True

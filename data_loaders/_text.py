@@ -16,6 +16,7 @@ from ._errors import UnreadableError
 
 LEGACY_ENCODING = "cp1252"
 DELIMITERS = ",;\t|"
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

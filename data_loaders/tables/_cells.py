@@ -9,8 +9,9 @@ import pandas as pd
 
 from .._errors import listing
 from .._notes import Note
+from .._text import SPREADSHEET_ERRORS
 
-_MISSING = ("", "n/a", "na", "nan", "#n/a", "<na>", "null")
+_MISSING = ("", "n/a", "na", "nan", "<na>", "null", *map(str.casefold, SPREADSHEET_ERRORS))
 # What SPSS, Stata and people put in a column of numbers where there is none.
 _NO_NUMBER = (".", "-", "–", "—", "?", "none")
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -53,7 +54,7 @@ def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
         plain = {s: cell.replace(",", ".").replace("−", "-") for s, cell in cells.items()}
         return pd.Series({s: float(cell) if cell else math.nan for s, cell in plain.items()})
     words = [cell for cell in present if not _NUMBER.fullmatch(cell)]
-    if len(set(present) - set(words)) > max(2, len(set(words))):
+    if len(set(present) - set(words)) > len(set(words)) > 0:
         text = (
             f"Column {name!r} counts as categories, since not all of it is numbers: "
             f"{listing(map(repr, dict.fromkeys(words)), 5)}."

@@ -10,7 +10,7 @@ from .._errors import InputError, listing
 from .._notes import Note
 from ._cells import as_text, is_numeric, one_spelling, tidy, typed
 from ._match import Column, Matched, match
-from ._read import Table, missing_column, read_table
+from ._read import Table, has_groups, missing_column, read_table
 
 
 def gather(
@@ -65,12 +65,11 @@ class _Sheet:
         self, path: Path, subjects: Sequence[str], column: str | None, replaced: bool
     ) -> None:
         """Add a dataset's own table, which need not have groups."""
-        table = None
         try:
-            table = read_table(path, column)
-            found = match(table, {s: self.columns["person"][s] for s in sorted(subjects)})
+            persons = {subject: self.columns["person"][subject] for subject in sorted(subjects)}
+            found = match(read_table(path, column), persons)
         except InputError as error:
-            if not (replaced or (table and table.groups is None)):
+            if column or (not replaced and has_groups(path)):
                 raise
             self._note(f"{error} Its columns are not used.")
             return

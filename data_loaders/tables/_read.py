@@ -5,7 +5,16 @@ from pathlib import Path
 
 from .._errors import InputError, UnreadableError, listing
 from .._notes import Note
-from .._text import LEGACY_ENCODING, Header, decode, detect_encoding, find_header, fold, split_rows
+from .._text import (
+    DELIMITERS,
+    LEGACY_ENCODING,
+    Header,
+    decode,
+    detect_encoding,
+    find_header,
+    fold,
+    split_rows,
+)
 from ..formats import read_table_bytes
 
 ID_COLUMNS = (
@@ -69,6 +78,15 @@ def read_table(path: Path, group_column: str | None) -> Table:
         )
         table.notes.append(Note(text, "groups"))
     return table
+
+
+def has_groups(path: Path) -> bool:
+    """Tell whether a table, even a damaged one, may have a column of groups."""
+    try:
+        text = decode(read_table_bytes(path))
+    except UnreadableError:
+        return True
+    return find_header(text, lambda columns: "group" in columns, DELIMITERS + " ") is not None
 
 
 def missing_column(origin: object, column: str, present: list[str]) -> InputError:

@@ -16,7 +16,7 @@ from ..._text import is_web_page
 from ._clock import read_clock
 from ._layout import Layout, unit_named
 from ._matlab import open_mat
-from ._matrix import FEWEST_SAMPLES, Evidence, Matrix, judge_shape
+from ._matrix import FEWEST_SAMPLES, Evidence, Matrix, judge_shape, names_electrodes
 from ._variables import PICKLE, Variable, open_npy, open_npz
 
 Variables = dict[str, Variable]
@@ -31,13 +31,21 @@ _RATE = r"fs|sfreq|srate|sr|fsample|(sampl(e|ing)|samp)(rate|freq(uency)?)(hz)?"
 _NAMES = r"chanlocs\.labels|(ch|chan|channel|electrode)s?(names?|labels?)?|labels?|names|clab"
 _TIMES = r"t|times?|timestamps?"
 _LONGEST_LIST = 4096
+_LARGEST_SCREENED = 4 * 2**20  # bytes
 
 
 def screen_arrays(path: Path, layout: Layout) -> Evidence:
     """Judge whether a file holds a recording, as far as can be told without its samples."""
+    if path.suffix.lower() == ".mat" and path.stat().st_size > _LARGEST_SCREENED:
+        return Evidence.LIKELY  # A struct cannot be listed without reading it.
     try:
         with _opened(path) as variables:
-            shapes = [variables[name].extent for name in _candidates(variables)]
+            candidates = _candidates(variables)
+            for name in candidates:
+                named = names_electrodes(_names(name, variables) or [])
+                if named and _number(name, variables, _RATE):
+                    return Evidence.SURE
+            shapes = [variables[name].extent for name in candidates]
             pickled = any(variable.kind == "O" for variable in variables.values())
     except (UnreadableError, InputError):
         return Evidence.LIKELY  # A damaged recording is a subject that fails, and says why.

@@ -37,7 +37,7 @@ def read_clock(times: NDArray[np.float64], second: float | None, sfreq: float | 
         return Clock()
     first = times[known[0]]
     # Some devices stamp only the first sample of a packet.
-    times = pd.Series(times - first).ffill().bfill().to_numpy()
+    times = pd.Series(times - first).where(np.isfinite(times)).ffill().bfill().to_numpy()
     step = _rough_step(times)
     if not step > 0 or np.count_nonzero(np.diff(times)) < min(_FEWEST_TICKS, len(times) / 4):
         return Clock(remark="The time column is too coarse to show the rate or any gap.")
@@ -65,6 +65,8 @@ def counter_breaks(counts: NDArray[np.float64]) -> list[int]:
     """Find where a count of samples, which may wrap around, skips."""
     steps = np.diff(counts)
     if len(steps) < 3 or not np.isfinite(steps).all() or (step := np.median(steps)) <= 0:
+        return []
+    if (steps % step).any():  # rounded times, and no count
         return []
     period = np.ptp(counts) + step
     skips = (steps != step) & (steps + period != step)

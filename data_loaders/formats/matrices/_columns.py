@@ -21,9 +21,9 @@ from ._matrix import FEWEST_SAMPLES, RATE_TOLERANCE, Evidence, Matrix, judge_sha
 
 _HEAD_BYTES = 2**16
 _RATE = re.compile(
-    r"(?:\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|sampling|s?rate|sfreq|fs)\b"
-    r"(?: ?[(\[]hz[)\]])?[\s\"',;:=]+(?:eeg_)?|\btime:)(\d+(?:\.\d+)?) ?(k?)",
-    re.IGNORECASE,
+    r"(?:(?:\bsampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|\b(?:sampling|srate|sfreq|fs)|^\W*rate)\b"
+    r"(?: ?[(\[]hz[)\]])?[\s\"',;:=]+(?:eeg_)?|\btime:(?=\d+ ?hz))(\d+(?:\.\d+)?) ?(khz)?",
+    re.IGNORECASE | re.MULTILINE,
 )
 _UNIT = re.compile(r"\bunits?[\s\"',;:=]+(\w+)|EEG data in (\w+)", re.IGNORECASE)
 _NOT_SAMPLES = "a table, but not of EEG samples"
@@ -39,13 +39,16 @@ def screen_table(path: Path, layout: Layout) -> Evidence:
     try:
         sheet = parse(head, whole)
     except UnreadableError as error:
-        # A damaged recording is a subject that fails, and says why.
-        if names_electrodes(re.findall(r"\w+", decode(head[:1024]).partition("\n")[0])):
+        # A damaged recording is a subject that fails, and says why. One with a row for each
+        # channel may have a header that is longer than what was read.
+        words = re.findall(r"\w+", decode(head).partition("\n")[0])
+        is_header = all(map(role_of, words[1:64])) and len(words) > 1000
+        if is_header or names_electrodes(words[:256]):
             return Evidence.LIKELY
         raise UnreadableError from error
-    if whole and len(sheet.cells) < FEWEST_SAMPLES:
+    if whole and (len(sheet.cells) if sheet.names else max(sheet.cells.shape)) < FEWEST_SAMPLES:
         raise UnreadableError(_NOT_SAMPLES)
-    if sheet.cells.shape[1] == 1 and not whole:  # the start of a long row
+    if sheet.is_wide and not whole:  # Its first few rows tell no more.
         return Evidence.LIKELY
     columns = _Columns(sheet, layout)
     eeg = columns.of("eeg")
@@ -149,6 +152,8 @@ class _Columns:
                 role = "subject" if at == 0 and column.is_unique else "other"
             elif role == "count" and not self.headings[at] and (at or words):
                 role = "marker" if words and at else "other"
+            elif role == "marker" and column.nunique() > 256:  # an analogue signal
+                role = "other"
             roles.append(role or unknown)
         return roles
 
@@ -175,7 +180,7 @@ class _Columns:
         return is_sample, events
 
     def _mark_missing(self, matrix: Matrix, signals: list[int]) -> None:
-        missing = np.isnan(matrix.data) & np.isin(signals, self.of("eeg"))[:, np.newaxis]
+        missing = ~np.isfinite(matrix.data) & np.isin(signals, self.of("eeg"))[:, np.newaxis]
         dead = missing.mean(axis=1) > 0.5
         matrix.bad_channels = np.flatnonzero(dead).tolist()
         lacking = missing[~dead].any(axis=0)
@@ -205,7 +210,8 @@ class _Columns:
         self, matrix: Matrix, cells: pd.DataFrame, is_sample: NDArray[np.bool_]
     ) -> None:
         if declared := _RATE.search(self._preamble):
-            matrix.sfreq = float(declared[1]) * (1000 if declared[2] else 1) or None
+            rate = float(declared[1]) * (1000 if declared[2] else 1)
+            matrix.sfreq = rate if rate >= SLOWEST else None
         clock = self._clock(cells, matrix.sfreq or self._layout.sfreq)
         if clock and clock.sfreq and clock.sfreq < SLOWEST:
             if not self._layout.sfreq:
@@ -238,7 +244,7 @@ class _Columns:
         clocks = []
         for at in self.of("time"):
             times, second = _coerce(cells[at]).to_numpy(), seconds_of(self.headings[at])
-            if np.isnan(times).sum() > cells[at].isna().sum():
+            if np.isfinite(times).sum() < cells[at].count() / 2:
                 times, second = _stamps(cells[at]), 1.0
             clocks.append(read_clock(times, second, sfreq))
             if clocks[-1].sfreq:

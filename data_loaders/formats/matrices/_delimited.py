@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import UnreadableError
-from ..._text import decode
-from ._headings import unit_spelled
+from ..._text import SPREADSHEET_ERRORS, decode
+from ...channels import is_electrode
+from ._headings import channel_name, unit_spelled
 from ._matrix import FEWEST_SAMPLES, names_electrodes
 
 _NUMBER = re.compile(r"[-+−]?((\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|nan|inf)", re.IGNORECASE)
@@ -19,7 +21,7 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _COMMENT = "#%"
 _MOST_LINES = 300
 _MOST_CHARACTERS = 8192
-_MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
+_MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
 
 
 @dataclass
@@ -41,6 +43,8 @@ def parse(data: bytes, whole: bool = True) -> Sheet:
         text = text[: text.rfind("\n")] if text.count("\n") > 3 else text[:-40].partition("\n")[0]
     if "−" in text:
         text = text.replace("−", "-")
+    if "#" in text:  # At the start of a line, one of these would pass for a comment.
+        text = re.sub("|".join(map(re.escape, SPREADSHEET_ERRORS)), "nan", text)
     if text.startswith("%OpenBCI") and re.search(r", -?\d+,\d+, ", text[:_MOST_CHARACTERS]):
         text = text.replace(", ", ";")  # Its GUI wrote decimal commas between commas.
     lines = text.split("\n", _MOST_LINES)[:_MOST_LINES]
@@ -53,7 +57,9 @@ def parse(data: bytes, whole: bool = True) -> Sheet:
         names = ["", *names]  # R gives its column of row numbers no name.
     body = text[sum(len(line) + 1 for line in lines[:first]) :]
     preamble = "\n".join(lines[:first])
-    if width > 4 * (body.count("\n") + 1) and width >= FEWEST_SAMPLES and not _are_words(names):
+    heads = [row[0] for row in rows if row]
+    is_wide = width > 4 * (body.count("\n") + 1) or sum(map(is_electrode, heads)) > len(heads) / 2
+    if is_wide and width >= FEWEST_SAMPLES and not _are_words(names):
         return _read_rows(body, delimiter, decimal, preamble)
     cells = _read_columns(body, delimiter, decimal, len(names) if names else width, first)
     if names is None and _counts_up(cells.iloc[0]):  # pandas' default header
@@ -103,26 +109,30 @@ def _decimal_mark(cells: list[str]) -> str:
 
 def _find_names(above: list[str], delimiter: str, width: int) -> list[str] | None:
     """Find the header among the lines above the samples, and add a row of units to it."""
-    units: list[str] = []
+    rows = []
     for line in reversed(above):
         comment = line.lstrip()[:1] in tuple(_COMMENT)
         line = line.lstrip(f" {_COMMENT}") if comment else line
         if labels := re.search(r"\blabels:([^,]+)", line):  # Emotiv's TestBench
             return labels[1].split()
-        names = _split(line, delimiter, None)
-        filled = list(filter(None, names))
-        if len(filled) < max(2, width / 2) or (comment and (len(names) != width or "=" in line)):
-            continue
-        words = [name.strip("()[]") for name in names]
-        if not units and sum(unit_spelled(word) is not None for word in words) > 1:
-            units = words
-            continue
-        fits = len(names) >= width - 1 and (delimiter != " " or len(names) <= width)
-        if not fits and not names_electrodes(names):
-            continue  # a title
-        units += [""] * len(names)
-        return [f"{name} ({u})" if u else name for name, u in zip(names, units, strict=False)]
-    return None
+        cells = _split(line, delimiter, None)
+        full = sum(map(bool, cells)) >= max(2, width / 2)
+        if comment:
+            fits = len(cells) == width and "=" not in line
+        else:  # A title has fewer cells, or if spaces divide them, more.
+            fits = len(cells) >= width - 1 and (delimiter != " " or len(cells) <= width)
+            fits = fits or names_electrodes(cells)
+        if full and fits:
+            rows.append(cells)
+    if not rows:
+        return None
+    names, below = rows[0], []
+    if len(rows) > 1 and not names_electrodes(list(map(channel_name, names))):
+        units = [unit_spelled(cell.strip("()[]")) for cell in names]
+        if names_electrodes(rows[1]) or sum(map(bool, units)) > 1:
+            names, below = rows[1], units
+    pairs = zip_longest(names, below[: len(names)])
+    return [f"{name} ({unit})" if unit else name for name, unit in pairs]
 
 
 def _are_words(names: list[str] | None) -> bool:
@@ -178,6 +188,8 @@ def _read_rows(body: str, delimiter: str, decimal: str, preamble: str) -> Sheet:
         )
     heads = [row[0] for row in rows]
     named = any(head and not _NUMBER.fullmatch(head) for head in heads)
+    if named and re.fullmatch(r"|(ch(annel)?|label|electrode|name)s?", heads[0].casefold()):
+        heads[0] = "time"  # The header has each sample's time or number.
     if not named and _counts_up(pd.Series(rows[0])):  # pandas' default header, and its index
         rows = [row[not heads[0] :] for row in rows[1:]]
     text = "\n".join("\t".join(sample) for sample in list(zip(*rows, strict=True))[named:])

@@ -26,12 +26,13 @@ def read_names(path: Path) -> list[str]:
     rows = _table(text, header) if header else _plain(text)
     if not rows:
         raise UnreadableError("it names no channel")
-    if not all(number.isdecimal() for number, _ in rows):
-        return [name for _, name in rows]
-    numbers = sorted(int(number) for number, _ in rows)
-    if len(set(numbers)) < len(numbers):
-        raise UnreadableError(f"its channel numbers repeat ({listing(numbers, 30)})")
-    return [name for _, name in sorted(rows, key=lambda row: int(row[0]))]
+    numbers = [number.removesuffix(".0") for number, _ in rows]
+    names = [name for _, name in rows]
+    if not any(map(str.isdecimal, numbers)) or any("." in number for number in numbers):
+        return names
+    if not all(map(str.isdecimal, numbers)) or len(set(map(int, numbers))) < len(numbers):
+        raise UnreadableError(f"its channel numbers repeat or lack some ({listing(numbers, 30)})")
+    return [name for _, name in sorted(zip(map(int, numbers), names, strict=True))]
 
 
 def _is_header(columns: list[str]) -> bool:
@@ -50,10 +51,10 @@ def _table(text: str, header: Header) -> list[tuple[str, str]]:
     rows = [row for row in rows if row[: len(columns)] != header.names]
     named = [columns.index(name) for name in _NAME_COLUMNS if name in columns]
     words = [at for at in named if not all(_NUMBER.fullmatch(row[at]) for row in rows)]
-    if not words:
+    if rows and not words:
         return _plain(text)
     numbers = [columns.index(name) for name in _NUMBER_COLUMNS if name in columns]
-    numbers = [at for at in numbers if all(row[at].isdecimal() for row in rows)]
+    numbers = [at for at in numbers if any(row[at][:1].isdecimal() for row in rows)]
     return [(row[numbers[0]] if numbers else "", row[words[0]].strip("'")) for row in rows]
 
 
@@ -72,7 +73,7 @@ def _plain(text: str) -> list[tuple[str, str]]:
         if not names and len(cells) > 1:
             raise UnreadableError(f"the line {line[:40]!r} holds numbers and no name")
         if 0 < len(names) < len(cells) and len(lines) > 1:
-            rows.append((cells[0].rstrip(".:)"), names[0]))
+            rows.append((cells[0].rstrip(".:)") if cells[0] not in names else "", names[0]))
         else:
             rows += [("", name) for name in cells]
     return rows

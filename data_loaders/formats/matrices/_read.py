@@ -13,9 +13,9 @@ from ._matrix import Evidence, to_mne
 _TABLES = tuple(f".{kind}{gz}" for kind in ("csv", "tsv", "txt", "asc") for gz in ("", ".gz"))
 
 
-def is_matrix(name: str) -> bool:
-    """Tell whether a file's name allows it to be a matrix."""
-    return name.lower().endswith((".eea", *OPENERS, *_TABLES))
+def is_matrix(name: str, tables: bool = True) -> bool:
+    """Tell whether a file's name allows it to be a matrix, with or without `tables` of text."""
+    return name.lower().endswith((".eea", *OPENERS, *_TABLES * tables))
 
 
 def screen(path: Path, layout: Layout) -> Evidence:

@@ -78,7 +78,7 @@ def read_subject(subject: str, locations: Sequence[Location]) -> Contents:
     for where, stream in _open_all(locations):
         for outcome in _parse(stream, subject):
             if isinstance(outcome, UnreadableError):
-                skipped.append((str(where), str(outcome)))
+                skipped.append((str(where), Note(str(outcome), "reading")))
             else:
                 found.append((where, outcome))
                 _limits.check_tensor_size(origin, *outcome.microvolts.shape, len(found))
@@ -154,7 +154,8 @@ def _drop_incomplete(found: list[_Found], skipped: list[tuple[str, str]]) -> lis
                 "a subject need the same channels; remove one of the files."
             )
         if missing := [name for name in reference.ch_names if name not in trial.ch_names]:
-            skipped.append((str(where), f"cut off: trial {trial.number} lacks {listing(missing)}"))
+            reason = f"cut off: trial {trial.number} lacks {listing(missing)}"
+            skipped.append((str(where), Note(reason, "reading")))
         else:
             kept.append((where, trial))
     return kept
@@ -215,4 +216,4 @@ def _oddities(trials: list[Trial]) -> list[str]:
         for same in numbers.values()
         if len(same) > 1
     ]
-    return notes
+    return [Note(text, "reading") for text in notes]

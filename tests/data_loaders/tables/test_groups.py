@@ -150,3 +150,14 @@ def test_participants_are_persons_with_parts(write, tmp_path):
     assert "participants.tsv has fewer fields than its header in line 2" in cohort.notes[0]
     cohort = load(tmp_path, groups={"01": "a", "02": "b"})
     assert cohort.table.loc["sub-02", ["group", "sex"]].tolist() == ["b", "F"]
+
+
+def test_a_damaged_participants_table_stops_only_what_needs_it(write, tmp_path):
+    write("dataset_description.json", "{}")
+    write("sub-01/eeg/sub-01_task-rest_eeg.edf", "")
+    write("participants.tsv", "participant_id\tage\nsub-01\t20\tF\n")
+    assert "participants.tsv, line 2" in load(tmp_path).notes[0]
+    write("participants.tsv", "participant_id\tgroup\nsub-01\t20\tF\n")
+    with pytest.raises(InputError, match=r"participants\.tsv, line 2"):
+        load(tmp_path)
+    assert load(tmp_path, groups={"01": "a"}).groups == {"sub-01": "a"}

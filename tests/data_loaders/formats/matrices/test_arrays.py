@@ -252,7 +252,7 @@ def test_side_files_are_no_subjects(save, write, tmp_path):
         "# my cap\nchannel\nFp1\nFp2\n\nCz\nO1",
         "['Fp1', 'Fp2',\n 'Cz', 'O1']",
         "1. Fp1\n2. Fp2\n3. Cz\n4. O1",
-        "Number\tlabels\ttheta\t\n1\tFp1\t-18\t\n4\tO1\t -1\t\n3\tCz\t0\t\n2\tFp2\t18\t\n",
+        "Number\tlabels\ttheta\t\n1\tFp1\t-18\t\n4.0\tO1\t -1\t\n3\tCz\t0\t\n2\tFp2\t18\t\n",
         "1\t-18\t.5\tFp1\n2\t18\t.5\tFp2\n3\t0\t0\tCz\n4\t-162\t.5\tO1",
         "name\ttype\tunits\nFp1\tEEG\tuV\nFp2\tEEG\tuV\nCz\tEEG\tuV\nO1\tEEG\tuV",
         "channel;name\r\n2;Fp2\r\n1;Fp1\r\n3;Cz\r\n4;O1\r\n".encode("utf-16"),

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from data_loaders import InputError, load
+from data_loaders import InputError, electrodes, load
 from data_loaders.formats.matrices._clock import counter_breaks, read_clock
 
 NAMES = ["TP9", "AF7", "AF8", "TP10"]
@@ -70,9 +70,10 @@ SELF_DESCRIBING = {
     "quoted commas": table({"t": TIMES}, decimal=","),
     "units in headings": table({"t": TIMES}, names=[f"{name} [µV]" for name in NAMES]),
     "row of units": rows(table({"t": TIMES}), lambda lines: lines.insert(1, "s,uV,uV,uV,uV")),
-    "comments": "# subject 7, eyes open\n# sampling rate: 256\n" + table(),
+    "comments": "# subject 7, heart rate: 70, start time:20:15\n# sampling rate: 256\n" + table(),
     "savetxt": saved(np.vstack([TIMES, DATA]).T, header=" ".join(["time", *NAMES])),
     "rows": pd.DataFrame(np.vstack([TIMES, DATA]), ["time", *NAMES]).to_csv(header=False),
+    "rows under times": pd.DataFrame(DATA, NAMES, TIMES).to_csv(),
     "muselsl": table({"timestamps": (1.7e9 + TIMES).round(3)}, {"Right AUX": 0.0}),
     "mind monitor": table(
         {"TimeStamp": STAMPS, **{f"Alpha_{name}": 0.5 for name in NAMES}},
@@ -129,6 +130,17 @@ def test_options_and_a_header(read):
     recording = read(table(), sfreq=256, ch_names=NAMES[::-1], unit="uV")
     check(recording)
     assert "--ch-names, which differs" in recording.notes[0]
+
+
+@pytest.mark.parametrize("n_times", [40, 1000, 12_000])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_row_for_each_of_many_channels(write, n_times, named):
+    names = list(electrodes.UCI_SCALP_CHANNELS[:19])
+    data = np.random.default_rng(0).normal(0, 20, (19, n_times)).round(3)
+    write("data/z.edf", "")  # Beside a recording, a doubtful table is no subject.
+    text = pd.DataFrame(data, names).add_prefix("V").to_csv(index=named, header=named)
+    recording = load(write("data/s.csv", text).parent, sfreq=128, ch_names=names)["s"]
+    assert_allclose(recording.to_raw().get_data() * 1e6, data)
 
 
 def test_compressed(read):
@@ -188,6 +200,15 @@ def test_joined_files_and_empty_cells(read):
     recording = read(holes.to_csv(index=False), sfreq=256)
     assert recording.excluded == {"TP9": "marked bad"}
     assert (marks(recording, "BAD_missing"), len(recording.trials)) == ([300], 3)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "inf", "n/a"])
+@pytest.mark.parametrize("header", [True, False])
+def test_a_cell_without_a_number_is_no_comment_and_no_zero(read, cell, header):
+    text = table(header=header).replace(str(DATA[0, 0]), cell, 1)
+    recording = read(text, sfreq=256, ch_names=NAMES)
+    assert (recording.labels, marks(recording, "BAD_missing")) == (NAMES, [0])
+    assert recording.to_raw().n_times == N
 
 
 def test_markers_become_events(read):
