@@ -21,7 +21,8 @@ from sklearn.covariance import LedoitWolf, graphical_lasso
 from sklearn.exceptions import ConvergenceWarning
 
 import data_loaders
-from eegsyglasso import SyGlasso, TeraLasso, Tlasso, prepare
+from eegsyglasso import Settings, SyGlasso, TeraLasso, Tlasso, prepare
+from eegsyglasso.analysis._fit import fit
 from eegsyglasso.analysis.measures import Array, dice
 from eegsyglasso.models import n_edges, threshold
 
@@ -31,6 +32,14 @@ DENSITY, SURPLUS, BAND = 0.05, 2.8, (8.0, 13.0)
 def tensor_model(kind: Any, X: Array, sfreq: float, surplus: float = SURPLUS) -> Array:
     """Return the node factor of one of this package's estimators."""
     return kind(density=DENSITY, surplus=(surplus, 1)).fit(X).factors_[0]
+
+
+def study(X: Array, sfreq: float) -> Array:
+    """Return the study preset's node factor, at the band's rate but without cleaning."""
+    model, notes = fit(X[:, :: max(1, int(sfreq // 32))], Settings(preset="study"))
+    if not model.converged_:
+        raise ConvergenceWarning(*notes)
+    return model.factors_[0]
 
 
 def pooled(X: Array) -> Array:
@@ -73,6 +82,7 @@ def spectral(method: str, X: Array, sfreq: float) -> Array:
 METHODS: dict[str, Callable[[Array, float], Array]] = {
     "syglasso": partial(tensor_model, SyGlasso),
     "syglasso-no-surplus": partial(tensor_model, SyGlasso, surplus=1),
+    "study": study,
     "exact": partial(tensor_model, partial(SyGlasso, loss="exact")),
     "teralasso": partial(tensor_model, TeraLasso),
     "tlasso": partial(tensor_model, Tlasso),
@@ -84,15 +94,15 @@ METHODS: dict[str, Callable[[Array, float], Array]] = {
 
 
 def attempt(method: str, X: Array, sfreq: float) -> tuple[Array | None, float]:
-    """Return a graph and its seconds; no graph if the fit fails, stops short or is too sparse."""
-    start = time.perf_counter()
+    """Return a graph and its CPU seconds; none if the fit fails, stops short or is too sparse."""
+    start = time.process_time()
     try:
         with warnings.catch_warnings(action="error", category=ConvergenceWarning):
             graph = threshold(METHODS[method](X, sfreq), DENSITY)
     except (ConvergenceWarning, FloatingPointError):
-        return None, time.perf_counter() - start
+        return None, time.process_time() - start
     full = np.count_nonzero(graph) == 2 * n_edges(len(graph), DENSITY)
-    return graph if full else None, time.perf_counter() - start
+    return graph if full else None, time.process_time() - start
 
 
 def score(graphs: list[Array | None]) -> dict[str, object]:

@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
 # Fitting about 14% of the node pairs and keeping 5% is more reproducible than fitting 5%.
 SURPLUS = {"node": 2.8, "time": 1.0, "trial": 1.0}
-_LIGHT = 0.01  # chosen on the data that docs/study.md names
-_LIGHT_RULE = f"{_LIGHT:g} times an observation's entries over the square root of the mode's size"
+# Chosen on the data that docs/study.md names. A heavier penalty on larger modes would leave only
+# neighbours, whose chains imply a correlation across the whole cap that the data does not have.
+_LIGHT, _LARGE = 0.01, 64
+_LIGHT_RULE = f"{_LIGHT:g} √min(m, {_LARGE}) for each fibre of a mode of size m"
 # The density "auto" is the mean degree of the paper's graph, 5% of 61 electrodes. A graph over
 # samples keeps at least the paper's 5%, since oversampling spreads each edge over many lags.
 _DEGREE = 3
@@ -121,10 +123,10 @@ def densities(settings: Settings, shape: tuple[int, ...]) -> tuple[float, ...]:
 def light_penalties(shape: tuple[int, ...]) -> tuple[float, ...]:
     """Return the penalties of ``alpha="light"``, given the sizes of the modes.
 
-    A mode's loss sums over its fibres, so each fibre bears ``0.01 √size``. The number of trials
+    A mode's loss sums over its fibres, so the penalty grows with them. The number of trials
     is left out on purpose: it would shrink short recordings more than long ones.
     """
-    return tuple(_LIGHT * math.prod(shape) / math.sqrt(m) for m in shape)
+    return tuple(_LIGHT * math.sqrt(min(m, _LARGE)) * math.prod(shape) / m for m in shape)
 
 
 def _least_penalties(settings: Settings, shape: tuple[int, ...]) -> list[float]:

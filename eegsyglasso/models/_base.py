@@ -18,7 +18,7 @@ from . import simulation
 from ._graph import edge_counts, n_edges, threshold
 from ._kronecker import Structure
 from ._memory import require_memory
-from ._problem import Callback, Problem, Solution, lasso
+from ._problem import Callback, Problem, Progress, Solution, lasso
 from ._remarks import Remark, SparseGraphWarning
 from ._scaling import scale
 from ._tensor import Array
@@ -273,11 +273,12 @@ def fit_quietly(
     """Fit observations on the last axis, and return the remarks that `fit` would warn of.
 
     Safe on any thread, unlike scikit-learn's validation, which swaps the warning filters.
-    "cv" and "ebic" try no penalty below `least`.
+    `callback` is told only of `Progress`. "cv" and "ebic" try no penalty below `least`.
     """
     if not X.size or not np.isfinite(X).all():
         raise ValueError("The data is empty, or holds NaN or infinity.")
-    return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), callback, least)
+    progress = Progress(callback) if callback else None
+    return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), progress, least)
 
 
 def per_mode(

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ._problem import Callback, Mask, Penalty, Solution
+from ._problem import Callback, Mask, Penalty, Progress, Solution
 from ._tensor import Array, Indices
 
 # A run has stalled once this many cycles, or inner solves that run out of sweeps, pass
@@ -60,7 +60,9 @@ class CyclicSolver(ABC):
             worst = max(_visit(point, k, penalty, tol) for k, penalty in enumerate(penalties))
             if worst <= tol:
                 break
-            if callback:
+            if isinstance(callback, Progress):
+                callback(Solution([], np.empty(0), worst, n_iter))
+            elif callback:
                 callback(judge(point, penalties, n_iter))
             if worst < best / 2:
                 best, best_at, exhausted = worst, n_iter, point.exhausted

@@ -31,6 +31,17 @@ Callback = Callable[[Solution], None]
 
 
 @dataclass(frozen=True)
+class Progress:
+    """A callback that needs only `n_iter` and a recent `optimality`, and so costs no gradient."""
+
+    callback: Callback
+
+    def __call__(self, solution: Solution) -> None:
+        """Pass the iteration on."""
+        self.callback(solution)
+
+
+@dataclass(frozen=True)
 class Penalty:
     """One mode's ℓ1 penalty; or, given `free`, none on those pairs, with the others held."""
 

@@ -43,6 +43,16 @@ def test_notes_name_their_mode_without_touching_the_warning_filters(recording, m
     assert kind_of(note) == kind_of(short) == "fit"
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"solver": "coordinate", "max_iter": 30}, {"model": "exact"}]
+)
+def test_showing_progress_changes_nothing(head, options):
+    seen, settings = [], Settings(alpha="light", **options)
+    shown, plain = (fit(head[:5, :, :10], settings, hook)[0] for hook in (seen.append, None))
+    assert (shown.factors_[0] == plain.factors_[0]).all()
+    assert seen[-1].optimality < seen[0].optimality
+
+
 def test_reading_a_result_loads_no_solver():
     code = (
         "import sys; from eegsyglasso import load_result; "
@@ -70,6 +80,7 @@ def test_the_automatic_density_is_a_mean_degree_of_three(n_nodes):
 
 def test_light_penalties_follow_from_the_shape_and_are_stated(head):
     assert light_penalties((16, 25)) == pytest.approx((1.0, 0.8))
+    assert light_penalties((256, 25)) == pytest.approx((2.0, 12.8))
     few, many = (fit(head[..., :n], STUDY)[0].alpha_ for n in (10, 100))
     assert few.tolist() == many.tolist()
     text = " ".join(describe_fit(STUDY, few, {"node": 0.2, "time": 0.1}))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._jit import kernel
-from .._problem import Callback, Mask, Penalty, Solution
+from .._problem import Callback, Mask, Penalty, Progress, Solution
 from .._tensor import Array, mode_product
 from ._objective import Sylvester, diagonal_violation, edge_gradient, residual
 
@@ -28,6 +28,7 @@ class CoordinateSolver(Sylvester):
         X, start = self.X, start or self.empty()
         factors, W = [factor.copy() for factor in start.factors], start.diagonal
         R = residual(X, factors, W)
+        watched = callback is not None and not isinstance(callback, Progress)
         for sweep in range(1, max_iter + 1):
             for k, (factor, penalty) in enumerate(zip(factors, penalties, strict=True)):
                 before = factor.copy()
@@ -35,7 +36,7 @@ class CoordinateSolver(Sylvester):
                 _sweep(factor, edge_gradient(R, X, k), self.S[k], penalty.weight, free)
                 R += mode_product(X, factor - before, k)
             W = self.update_diagonal(R, W)
-            if callback or sweep % _CHECK_EVERY == 0 or sweep == max_iter:
+            if watched or sweep % _CHECK_EVERY == 0 or sweep == max_iter:
                 violation = _optimality(X, R, factors, W, penalties)
                 solution = Solution([factor.copy() for factor in factors], W, violation, sweep)
                 if callback:
