@@ -141,7 +141,7 @@ class _Search:
 
     def _add_matrix(self, path: Path) -> None:
         evidence = matrices.screen(path, self._layout)
-        if path in self._output and (evidence is Evidence.DOUBTFUL or path.suffix == ".npz"):
+        if path in self._output and (evidence < Evidence.LIKELY or path.suffix == ".npz"):
             raise UnreadableError("a result of an analysis, not a recording")
         if self._matches(path):
             self._matrices[path] = evidence
@@ -157,7 +157,7 @@ class _Search:
             original = originals.get(path.with_suffix(""))
             if original and not (described and path in named):
                 self._skip(path, f"taken for a copy or side file of {original.name}")
-            elif evidence is Evidence.DOUBTFUL and (best > evidence or not asked):
+            elif evidence < Evidence.LIKELY and (best > evidence or not asked):
                 self._skip(path, "numbers, but nothing shows them to be the channels of EEG")
             elif evidence < best and not described:
                 self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")

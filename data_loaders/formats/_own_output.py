@@ -22,7 +22,7 @@ class OwnOutput:
 
 def _holds_results(folder: Path) -> bool:
     # A run that was cut short has subjects or a staging folder, and no cohort.json yet.
-    signs = ["cohort.json", ".partial-*"]
+    signs = [".eegsyglasso.json", "cohort.json", ".partial-*"]
     try:
         if (folder / "report.html").exists():  # of one subject, or of several bands
             signs += ["*/result.npz", "*/cohort.json", "*/*/result.npz"]

@@ -1,6 +1,7 @@
 """Combine what IDs, participants.tsv, the pattern and the user's table say of each subject."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -36,8 +37,7 @@ def gather(
         sheet.add_table(read_table(groups, group_column))
     elif groups is not None:
         cells = [tidy(group) for group in groups.values()]
-        sheet.add_table(Table("The groups mapping", {"subject": list(map(tidy, groups))}, cells))
-        del sheet.columns["subject"]
+        sheet.add_mapping(Table("The groups mapping", {"subject": list(map(tidy, groups))}, cells))
     return sheet.frame(), sheet.notes
 
 
@@ -77,6 +77,10 @@ class _Sheet:
             self._put("group", {} if "group" in self._fields else found.groups)
             found.groups = None
         self._add(found, str(path))
+
+    def add_mapping(self, table: Table) -> None:
+        """Add groups, and nothing else."""
+        self._add(replace(match(table, self.columns["person"]), columns={}), table.origin)
 
     def add_table(self, table: Table) -> None:
         """Add the user's table, of groups or only of covariates."""

@@ -33,7 +33,7 @@ def match(table: Table, persons: Column) -> Matched:
     recordings = _Index({subject: subject for subject in persons}, origin)
     id_column = _id_column(table, recordings, _Index(persons, origin), notes)
     ids = [tidy(cell) for cell in table.columns[id_column]]
-    if not any(ids):
+    if ids and not any(ids):
         raise InputError(f"{origin} lists no subjects. Give each a row with its ID and its group.")
     own_rows = _rows_of(ids, recordings)
 
@@ -52,8 +52,8 @@ def match(table: Table, persons: Column) -> Matched:
     if person_column == id_column:  # It says nothing new of those whose person is known.
         named = {subject: name for subject, name in named.items() if not persons[subject]}
     people = {subject: named.get(subject) or person for subject, person in persons.items()}
-    # A row that names a recording is that recording's alone, even if a person has its name.
-    taken = {row for rows in own_rows.values() for row in rows}
+    # Recording 2 need not be person 2's, if the table gives it a person.
+    taken = {row for s, rows in own_rows.items() for row in rows if named.get(s)}
     others = ["" if row in taken else name for row, name in enumerate(ids)]
     rows = (own_rows, _rows_of(others, _Index(people, origin)))
 

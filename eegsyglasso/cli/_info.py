@@ -89,7 +89,7 @@ def _describe(recording: Recording) -> tuple[dict[str, object], list[str]]:
     except InputError as error:
         n_trials, remarks = 0, [f"Cut into seconds, {error}"]
     row |= {"trials": n_trials, "conditions": f"continuous: {n_trials}"}
-    row["seconds"] = f"{signals.n_times / recording.sfreq:.10g}"
+    row["seconds"] = f"{round(signals.n_times / recording.sfreq, 1):g}"
     if events := {name: len(signals.events[name]) for name in sorted(signals.event_names)}:
         row["events"] = _tally(events)
     return row, remarks

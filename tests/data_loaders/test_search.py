@@ -23,6 +23,7 @@ RESULT = {
     "s1/scalp.png": b"\x89PNG",
 }
 TOP = {"report.html": "<html>", "subjects.tsv": "subject\tgroup\ns1\ta\n", "cohort.json": "{}"}
+TOP["edge_tests.tsv"] = "source\ttarget\tn_1\tn_2\tt\tp_value\n" + "Cz\tPz\t3\t4\t1.5\t0.2\n" * 99
 RUNS = {
     "subject": RESULT | {"report.html": "<html>"},
     "cohort": RESULT | TOP,

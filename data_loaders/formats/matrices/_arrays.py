@@ -49,9 +49,9 @@ def screen_arrays(path: Path, layout: Layout) -> Evidence:
             pickled = any(variable.kind == "O" for variable in variables.values())
     except (UnreadableError, InputError):
         return Evidence.LIKELY  # A damaged recording is a subject that fails, and says why.
-    if not shapes and not pickled:
-        raise UnreadableError("it holds no matrix of samples, with two or three axes")
-    return max((judge_shape(shape, layout) for shape in shapes), default=Evidence.DOUBTFUL)
+    if not shapes:
+        raise UnreadableError(PICKLE if pickled else "it holds no matrix with two or three axes")
+    return max(judge_shape(shape, layout) for shape in shapes)
 
 
 def read_arrays(path: Path, layout: Layout) -> Matrix:

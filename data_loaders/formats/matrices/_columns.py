@@ -58,9 +58,10 @@ def screen_table(path: Path, layout: Layout) -> Evidence:
     timed = columns.of("time") or _RATE.search(sheet.preamble)
     if sheet.names and names_electrodes(list(map(channel_name, headings))):
         return Evidence.SURE if timed else Evidence.LIKELY
-    if sheet.names and not all(role_of(sheet.names[at]) for at in eeg):
+    roles = [role_of(name) for name in sheet.names or ()]
+    if roles.count(None) >= roles.count("eeg") and None in roles:
         fits = len(eeg) == len(layout.ch_names or ())
-        return Evidence.LIKELY if fits and len(eeg) > 3 else Evidence.DOUBTFUL
+        return Evidence.POSSIBLE if fits else Evidence.DOUBTFUL
     return judge_shape((len(eeg), len(sheet.cells) if whole else _HEAD_BYTES), layout)
 
 

@@ -26,9 +26,10 @@ FEWEST_SAMPLES = 32
 class Evidence(IntEnum):
     """How much speaks for a file's being a recording, and not one of a study's side files."""
 
-    DOUBTFUL = 0  # numbers, but not of the channels' shape, or under other headings
-    LIKELY = 1  # a matrix of the right shape
-    SURE = 2  # it names electrodes and has a rate
+    DOUBTFUL = 0  # numbers, but not of the channels' shape
+    POSSIBLE = 1  # as many columns as there are channels, but under other headings
+    LIKELY = 2  # a matrix of the right shape
+    SURE = 3  # it names electrodes and has a rate
 
 
 @dataclass

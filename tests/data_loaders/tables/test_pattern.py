@@ -92,3 +92,10 @@ def test_pattern_and_table_together(study, write):
     assert "--group-column group" in cohort.notes[0]
     cohort = load(folder, pattern=pattern, groups=table, group_column="group")
     assert cohort.table.loc["s1_pre", ["group", "pattern_group"]].tolist() == ["patient", "pre"]
+
+
+def test_a_mapping_may_name_persons(study):
+    folder, pattern = study("s1_raw.edf", "s1_clean.edf"), "{person}_{subject}.edf"
+    cohort = load(folder, pattern=pattern, groups={"s1": "a"})
+    assert cohort.table.to_numpy().tolist() == [["a", "s1", "clean"], ["a", "s1", "raw"]]
+    assert load(folder, groups={}).groups == {"s1_clean": None, "s1_raw": None}
