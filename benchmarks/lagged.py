@@ -184,6 +184,7 @@ def head_rows(runs: int) -> Iterable[tuple[str, dict]]:
     for name, recorded, reference in (
         ("infinity", None, "recorded"),
         ("mastoids, not told", ("M1", "M2"), "recorded"),
+        ("FCz, not told", "FCz", "recorded"),
         ("average", None, "average"),
         ("Laplacian", None, "laplacian"),
     ):
@@ -301,7 +302,7 @@ def main() -> None:
     parts = {
         "null": ("Simulated: runs with a false edge", null_rows(2 * given.runs)),
         "power": ("Simulated: runs whose strongest edge is the right one", power_rows(given.runs)),
-        "head": ("Simulated: conduction_share", head_rows(max(1, given.runs // 20))),
+        "head": ("Simulated: conduction_share", head_rows(max(1, given.runs // 10))),
         "real": ("Real EEG: medians and ranges", real_rows(given.shared)),
     }
     with joblib.parallel_config("loky", inner_max_num_threads=1, n_jobs=given.jobs):

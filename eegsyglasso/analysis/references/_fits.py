@@ -18,12 +18,11 @@ from ._cache import Fitted, remembered
 
 Callback = Callable[[Any], None] | None
 
-MOST_NOISE_TRIALS = 120
-
+_MOST_NOISE_TRIALS = 120
 _MIN_PLACED = 3
 _CANCELLED = 0.1  # of a channel's size: a smaller sum of all shows an average reference
 _HEAD_TOL = 0.1  # only the strongest edges are used, and they settle long before the rest
-_HEAD_SIGNAL, _HEAD_TRIALS = 1800, (20, 100)  # channels × seconds, and limits on the trials
+_HEAD_TRIALS = 20, 100  # at least, and at most
 # These choose data, or ask for more than a fit, so subjects that differ in them can share.
 _UNUSED = (
     *("channels", "picks", "interpolate", "clean", "conditions", "include_errors", "events"),
@@ -36,7 +35,7 @@ def noise_reference(prepared: Prepared, settings: Settings, callback: Callback =
     """Return the temporal factor of white noise, and notes; zeros if it cannot be fitted."""
     assert prepared.recipe is not None
     _, n_times, n_trials = prepared.tensor.shape
-    n_trials = min(n_trials, MOST_NOISE_TRIALS)
+    n_trials = min(n_trials, _MOST_NOISE_TRIALS)
     try:
         return _reference("time", prepared.recipe, settings, n_trials, callback)
     except Exception as error:  # whatever befalls a reference, the subject's own fit is good
@@ -69,7 +68,9 @@ def conduction_reference(
             )
         )
     duration = len(prepared.times) / prepared.sfreq
-    n_trials = int(np.clip(round(_HEAD_SIGNAL / n_nodes / duration), *_HEAD_TRIALS))
+    # A small cap's few edges are close ties, and a large cap has many to estimate.
+    seconds = max(1800 / n_nodes, n_nodes / 3)
+    n_trials = int(np.clip(round(seconds / duration), *_HEAD_TRIALS))
     alpha = None if alpha is None else alpha[:2]
     try:
         recipe = _as_referenced(recipe, prepared.tensor)
@@ -82,8 +83,7 @@ def conduction_reference(
 def _as_referenced(recipe: Recipe, tensor: Array) -> Recipe:
     """Add what was done to the data before it came, since the sphere gives bare potentials.
 
-    Only the average and the Laplacian matter, which make channels depend on each other. One
-    electrode or two as the reference hardly change the graph, and files seldom name them.
+    Files seldom name a reference electrode, so only the average and the Laplacian are known.
     """
     if recipe.laplacian:
         return replace(recipe, laplacian=False, reference="laplacian")
@@ -117,15 +117,8 @@ def _reference(
     settings = replace(settings, **{name: getattr(defaults, name) for name in _UNUSED})
 
     def compute() -> Fitted:
-        rng = np.random.default_rng(settings.seed)
-
-        def draw(n_trials: int, n_samples: int, sfreq: float) -> Array:
-            white = rng.standard_normal((n_trials, len(recipe.labels), n_samples))
-            return white if mixing is None else mixing @ white
-
         with _drawing:
-            mixing = unconnected(recipe.positions) if mode == "node" else None
-            tensor = surrogate(recipe, draw, n_trials)
+            tensor = (_head if mode == "node" else _white)(recipe, n_trials, settings.seed)
         model, remarks = fit(tensor, settings, callback, alpha)
         name = "Volume-conduction" if mode == "node" else "Noise"
         notes: list[str] = [Note(f"{name} reference: {remark}", "view") for remark in remarks]
@@ -133,6 +126,22 @@ def _reference(
 
     penalties = None if alpha is None else tuple(alpha)
     return remembered((mode, recipe, settings, n_trials, penalties), compute)
+
+
+def _white(recipe: Recipe, n_trials: int, seed: int) -> Array:
+    rng, n_nodes = np.random.default_rng(seed), len(recipe.labels)
+    return surrogate(recipe, lambda n, size, _: rng.standard_normal((n, n_nodes, size)), n_trials)
+
+
+def _head(recipe: Recipe, n_trials: int, seed: int) -> Array:
+    """Mix white noise as a head would. That commutes with all steps but the reference."""
+    white = _white(replace(recipe, reference="recorded"), n_trials, seed)
+    white -= white.mean(axis=2, keepdims=True)
+    # Without its chance correlations, a draw is as typical as one of four times the trials.
+    values, vectors = np.linalg.eigh(np.tensordot(white, white, axes=([1, 2], [1, 2])))
+    whitening = vectors / np.sqrt(np.maximum(values / values.mean(), 0.1)) @ vectors.T
+    mixed = np.tensordot(unconnected(recipe.positions) @ whitening, white, 1)
+    return recipe.to_tensor(mixed.transpose(2, 0, 1))
 
 
 def _absent(name: str, why: object) -> Note:
