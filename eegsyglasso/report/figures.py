@@ -15,8 +15,17 @@ FORMATS = ("png", "svg", "pdf")
 
 _DPI = 200
 # Embedded TrueType, as journals ask; and no dates or random IDs, so that reruns give equal files.
-_STYLE: Any = {"pdf.fonttype": 42, "svg.hashsalt": "eegsyglasso"}
-_METADATA: dict[str, dict] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_STYLE: Any = {
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "eegsyglasso",
+    "figure.constrained_layout.use": False,
+    "figure.autolayout": False,
+}
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},  # half the default's time, for a tenth more bytes
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 @dataclass(frozen=True)
@@ -123,9 +132,14 @@ def render(plates: Iterable[Plate], formats: Sequence[str] = ("png",)) -> dict[s
     with mpl.rc_context(_STYLE):
         for plate in plates:
             figure = plate.draw()
+            # Laid out once here; savefig would draw the figure twice for each file.
+            figure.set_dpi(_DPI)
+            if (engine := figure.get_layout_engine()) is not None:
+                engine.execute(figure)
+            figure.set_layout_engine(None)
             for suffix in formats:
                 buffer = io.BytesIO()
-                figure.savefig(buffer, format=suffix, dpi=_DPI, metadata=_METADATA[suffix])
+                figure.savefig(buffer, format=suffix, dpi=_DPI, **_OPTIONS[suffix])
                 files[f"{plate.name}.{suffix}"] = buffer.getvalue()
     return files
 
