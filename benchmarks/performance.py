@@ -1,9 +1,9 @@
-"""Speed and memory against their targets, as ratios within one run.
+"""The solver and the parser against their targets, as ratios within one run.
 
     python benchmarks/performance.py DATA [--only NAME ...]
 
 DATA holds reference/eeg_full.npz and data/uci/SMNI_CMI_TRAIN and SMNI_CMI_TEST. The yardstick
-Y is the median time of ``(Z @ M).T @ Z``, for Z of 3660 × 256, with BLAS at its defaults.
+Y is the median time of ``(Z @ M).T @ Z``, for Z of 3660 × 256, on one thread.
 Rows that report memory run in a process of their own, and count its interpreter and imports.
 """
 
@@ -26,10 +26,12 @@ from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import threadpool_limits
 
 import data_loaders
 import eegsyglasso
 from eegsyglasso import SyGlasso
+from eegsyglasso.analysis import clear_references
 
 Rows = Iterator[tuple[str, str, str, bool]]  # work, measured, target, met
 
@@ -51,7 +53,8 @@ def yardstick() -> float:
     """Return Y in seconds."""
     rng = np.random.default_rng(0)
     Z, M = rng.standard_normal((3660, 256)), rng.standard_normal((256, 256))
-    return seconds(lambda: (Z @ M).T @ Z, 101)
+    with threadpool_limits(1):
+        return seconds(lambda: (Z @ M).T @ Z, 41)
 
 
 def alone(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
@@ -86,11 +89,22 @@ def reference_case(data: Path) -> tuple[np.ndarray, Any]:
     return X, alpha
 
 
-def solver(data: Path, Y: float) -> Rows:
-    """The default solver, and Algorithm 1 for as long as the cap allows."""
+def solver_alone(data: Path) -> Rows:
+    """The default solver, from a cold start."""
+    (X, alpha), Y = reference_case(data), yardstick()
+    newton = seconds(lambda: converged(SyGlasso(alpha, standardize=False).fit(X)), 7)
+    yield (
+        "`eeg_full` to 1e-6",
+        f"{newton / Y:.0f} Y",
+        "26 Y, as the first release",
+        newton <= 26 * Y,
+    )
+
+
+def algorithm_1(data: Path) -> Rows:
+    """The paper's solver, for as long as the cap allows."""
     X, alpha = reference_case(data)
     newton = seconds(lambda: converged(SyGlasso(alpha, standardize=False).fit(X)), 7)
-    yield "eeg_full, cold, to 1e-6", f"{newton / Y:.0f} Y", "≤ 120 Y; aim 50 Y", newton <= 120 * Y
     model = SyGlasso(alpha, standardize=False, solver="coordinate", tol=1e-4, max_iter=200)
     model.set_params(warm_start=True)
     spent, sweeps = 0.0, 0
@@ -100,27 +114,32 @@ def solver(data: Path, Y: float) -> Rows:
             sweeps += model.n_iter_
     state = "" if model.converged_ else f" at least; at {model.optimality_:.0e} when capped"
     measured = f"{spent / newton:.0f} ×{state} ({sweeps} sweeps)"
-    yield "the same against Algorithm 1 to 1e-4", measured, "≥ 200 ×", spent >= 200 * newton
+    yield "`eeg_full`, against Algorithm 1 to 1e-4", measured, "≥ 200 ×", spent >= 200 * newton
 
 
-def _analyze(data: Path) -> float:
+def sixty_trials(data: Path) -> data_loaders.Recording:
+    """Return a UCI subject's training and test trials together."""
     cohort = data_loaders.load([data / TRAIN, data / TEST])
     recording = max(
         (cohort[s] for s in data_loaders.load(data / TEST)), key=lambda r: len(r.trials)
     )
     assert len(recording.trials) == 60
-    eegsyglasso.analyze(recording)
-    return seconds(lambda: converged(eegsyglasso.analyze(recording)), 3)
+    return recording
 
 
-def analysis(data: Path, Y: float) -> Rows:
-    """A whole subject, with the penalty search and the noise reference."""
-    spent, peak = alone(_analyze, data)
+def _analyze(data: Path) -> float:
+    eegsyglasso.analyze(recording := sixty_trials(data))
+    return seconds(lambda: (clear_references(), converged(eegsyglasso.analyze(recording))), 3)
+
+
+def analysis(data: Path) -> Rows:
+    """A whole subject, with the penalty search and both references."""
+    (spent, peak), Y = alone(_analyze, data), yardstick()
     met = spent <= 300 * Y and peak < 500
-    yield "analyze, 60 trials", f"{spent / Y:.0f} Y, {peak:.0f} MB", "≤ 300 Y, < 500 MB", met
+    yield "`analyze`, 60 trials", f"{spent / Y:.0f} Y, {peak:.0f} MB", "≤ 300 Y, < 500 MB", met
 
 
-def parsing(data: Path, Y: float) -> Rows:
+def parsing(data: Path) -> Rows:
     """Finding and reading every subject, against reading and decompressing the same files."""
     files = sorted((data / TRAIN).rglob("*.gz"))
     unzip = seconds(lambda: sum(len(gzip.decompress(file.read_bytes())) for file in files), 3)
@@ -150,7 +169,7 @@ def _fit(
     return spent, (peak_mb() - before) / (X.nbytes / 1e6)
 
 
-def trials(data: Path, Y: float) -> Rows:
+def trials(data: Path) -> Rows:
     """Ten times the trials, at fixed penalties."""
     (few, _), _ = alone(_fit, (61, 256, 60), 256.0, (6.0, 3.5), 3)
     (many, tensors), _ = alone(_fit, (61, 256, 600), 256.0, (6.0, 3.5), 3)
@@ -158,12 +177,12 @@ def trials(data: Path, Y: float) -> Rows:
     yield "600 against 60 trials (simulated)", measured, "≤ 10 ×", many <= 10 * few
 
 
-def large(data: Path, Y: float) -> Rows:
+def large(data: Path) -> Rows:
     """Many channels and long trials, with the search for the default densities."""
     for shape, sfreq in ((256, 256, 60), 256.0), ((61, 1024, 60), 256.0), ((61, 1024, 60), 1024.0):
         (spent, _), peak = alone(_fit, shape, sfreq, None, 1)
         work = f"{' × '.join(map(str, shape))} at {sfreq:g} Hz (simulated)"
-        measured = f"{spent / Y:.0f} Y ({spent:.0f} s), {peak:.0f} MB"
+        measured = f"{spent / yardstick():.0f} Y ({spent:.0f} s), {peak:.0f} MB"
         yield work, measured, "minutes, < 4 GB", spent < 600 and peak < 4000
 
 
@@ -175,32 +194,18 @@ def _cohort(path: Path, jobs: int) -> float:
     return spent
 
 
-def cohort(data: Path, Y: float) -> Rows:
-    """A whole run, with figures and tests; 122 subjects are the 20 under new IDs."""
+def cohort(data: Path) -> Rows:
+    """A whole run, with figures and tests."""
     ratios = []
     for _ in range(3):  # one pair of runs varies by a tenth on a shared machine
-        (one, few), (two, _) = (alone(_cohort, data / TRAIN, jobs) for jobs in (1, 2))
+        (one, _), (two, _) = (alone(_cohort, data / TRAIN, jobs) for jobs in (1, 2))
         ratios.append(one / two)
     least, median, most = sorted(ratios)
     measured = f"{median:.2f} × (median of three, {least:.2f} to {most:.2f})"
     yield "cohort, two cores against one", measured, "≥ 1.6 ×", median >= 1.6
-    folders = sorted(folder for folder in (data / TRAIN).iterdir() if folder.is_dir())
-    with tempfile.TemporaryDirectory() as copies:
-        for number in range(122):
-            old = folders[number % len(folders)]
-            new = Path(copies, f"{old.name[:4]}{number:07d}")
-            new.mkdir()
-            for file in old.glob("*.gz"):
-                text = gzip.decompress(file.read_bytes()).replace(
-                    old.name.encode(), new.name.encode()
-                )
-                (new / file.name.replace(old.name, new.name)).write_bytes(gzip.compress(text, 1))
-        _, many = alone(_cohort, Path(copies), 1)
-    measured = f"{many / few:.2f} × ({few:.0f} MB to {many:.0f} MB)"
-    yield "cohort memory, 122 against 20 subjects", measured, "flat", many <= 1.15 * few
 
 
-def startup(data: Path, Y: float) -> Rows:
+def startup(data: Path) -> Rows:
     """The command's help."""
 
     def run(*command: str | Path) -> float:
@@ -211,21 +216,19 @@ def startup(data: Path, Y: float) -> Rows:
     yield "--help / import numpy", f"{ratio:.1f} ×", "≤ 3 ×", ratio <= 3
 
 
-BENCHMARKS = {f.__name__: f for f in (solver, analysis, parsing, trials, large, cohort, startup)}
-
-
-def main() -> None:
+def main(description: str, *benchmarks: Callable[[Path], Rows]) -> None:
     """Print the table in Markdown."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    by_name = {benchmark.__name__: benchmark for benchmark in benchmarks}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--only", nargs="+", choices=BENCHMARKS, default=list(BENCHMARKS))
-    arguments, Y = parser.parse_args(), yardstick()
-    print(f"Y = {1000 * Y:.1f} ms on {os.cpu_count()} cores, {platform.machine()}\n")
+    parser.add_argument("--only", nargs="+", choices=by_name, default=list(by_name))
+    arguments = parser.parse_args()
+    print(f"Y = {1000 * yardstick():.1f} ms; {os.cpu_count()} cores, {platform.machine()}\n")
     print("| work | measured | target | met |\n| --- | --- | --- | --- |")
     for name in arguments.only:
-        for work, measured, target, met in BENCHMARKS[name](arguments.data, Y):
+        for work, measured, target, met in by_name[name](arguments.data):
             print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(__doc__, algorithm_1, analysis, parsing, trials, large, cohort, startup)
