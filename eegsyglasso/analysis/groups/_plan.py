@@ -97,7 +97,12 @@ def _between(who: pd.DataFrame, groups: tuple[str, ...]) -> Plan:
     complete = [person for person, own in cells.items() if len(own) == len(groups)]
     alone = [sum(list(own) == [group] for own in cells.values()) for group in groups]
     if crossing and len(complete) >= max(min(alone), 1):
-        return _repeated(who, "group", groups)
+        plan = _repeated(who, "group", groups)
+        text = (
+            f"Recordings with one person's name, such as {complete[0]}, are taken to be of one "
+            "person. If the groups only number their people alike, give each a name of their own."
+        )
+        return replace(plan, notes=[Note(text, "design"), *plan.notes])
     notes = _averaged(cells)
     if crossing:
         notes.append(_left_out("they are in several groups, unlike most", crossing))
