@@ -3,8 +3,9 @@
     python benchmarks/artefacts.py PATH [--every N] [--preset NAME] [--method NAME ...]
 
 A tenth of each subject's trials get an artefact of one kind. Each method then chooses trials, and
-the graph of those is compared, by Dice, with the graph of the untouched recording. The method
-"autoreject" needs that package. With --interpolate, channels are rebuilt instead.
+the graph of those is compared, by Dice, with the graph of the untouched recording. "known" leaves
+out the spoiled trials, and "ideal" leaves them out of the untouched recording. "autoreject" needs
+that package. With --interpolate, channels are rebuilt instead.
 """
 
 import argparse
@@ -70,8 +71,9 @@ def spoil(recording: Recording, kind: str, size: float, seed: int = 0) -> tuple[
 
 def whitened_amplitude(recording: Recording, tensor: Array) -> Array:
     """Keep trials up to a robust z of 5 in log amplitude, after the inverse correlation matrix."""
-    kept = np.ones(tensor.shape[2], bool)
     X = tensor / np.median(tensor.std(axis=1), axis=1)[:, None, None]
+    peak = X.std(axis=1).max(axis=0)
+    kept = peak <= np.quantile(peak, 0.75)  # from all trials, artefacts would hide themselves
     for _ in range(5):
         inverse = np.linalg.pinv(np.corrcoef(X[:, :, kept].reshape(len(X), -1)))
         size = np.log(np.tensordot(inverse, X, 1).std(axis=(0, 1)))
@@ -95,7 +97,7 @@ PEERS: dict[str, Callable[[Recording, Array], Array]] = {
     "whitened": whitened_amplitude,
     "autoreject": autoreject,
 }
-METHODS = ("none", "known", "clean", *PEERS)
+METHODS = ("none", "known", "ideal", "clean", *PEERS)
 
 
 def graph(tensor: Array, labels: list[str], settings: Settings) -> pd.DataFrame:
@@ -114,7 +116,7 @@ def choose(method: str, recording: Recording, spoiled: list, settings: Settings)
     """Return the tensor that a method leaves, its labels, and its trials."""
     prepared = prepare(recording, settings, clean=method == "clean")
     trials = np.array(list(prepared.trials))
-    kept = ~np.isin(trials, spoiled if method == "known" else [])
+    kept = ~np.isin(trials, spoiled if method in ("known", "ideal") else [])
     if method in PEERS:
         kept = PEERS[method](recording, prepared.tensor)
     return prepared.tensor[:, :, kept], prepared.labels, trials[kept]
@@ -128,7 +130,9 @@ def score(recording: Recording, settings: Settings, methods: list[str], size: fl
     for method in methods:
         for kind, (data, spoiled) in cases.items():
             start = time.process_time()
-            tensor, labels, trials = choose(method, data, spoiled, settings)
+            tensor, labels, trials = choose(
+                method, recording if method == "ideal" else data, spoiled, settings
+            )
             seconds = time.process_time() - start
             found = graph(tensor, labels, settings)
             if kind == "untouched":
@@ -165,7 +169,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, help="use every Nth subject")
     parser.add_argument("--preset", default="paper")
     parser.add_argument("--size", type=float, default=30, help="in deviations of a channel")
-    parser.add_argument("--method", nargs="+", choices=METHODS, default=METHODS[:4])
+    parser.add_argument("--method", nargs="+", choices=METHODS, default=METHODS[:5])
     parser.add_argument("--interpolate", action="store_true")
     args = parser.parse_args()
     cohort = data_loaders.load(args.path)
