@@ -40,12 +40,19 @@ def thinned(data: Array, timing: Timing) -> Array:
     return data[:, :, :: max(1, step)]
 
 
+def some_trials(data: Array) -> Array:
+    """Return enough trials to describe a channel. A stride could fall in step with a fault."""
+    if len(data) <= _MOST_TRIALS:
+        return data
+    return data[np.random.default_rng(0).permutation(len(data))[:_MOST_TRIALS]]
+
+
 def noisy_channels(data: Array) -> dict[int, Note]:
     """Return the channels of (trial, channel, time) data that record something of their own.
 
     A strong rhythm shows in a channel's neighbours too, and noise does not.
     """
-    data = data[:: math.ceil(len(data) / _MOST_TRIALS)]
+    data = some_trials(data)
     n_trials, n_channels, _ = data.shape
     if n_channels < 3:
         return {}
@@ -112,11 +119,8 @@ def outlying_trials(data: Array, spread: Array, labels: Sequence[str]) -> dict[i
     for trial in np.flatnonzero(np.median(swing, axis=1) < 1 / _SWING).tolist():
         found[trial] = Note("nearly flat", "artefact")
     # What most trials show is the recording's nature.
-    return (
-        dict(sorted(found.items()))
-        if len(found) <= min(n_trials / 2, n_trials - MIN_TRIALS)
-        else {}
-    )
+    most = min(n_trials / 2, n_trials - MIN_TRIALS)
+    return dict(sorted(found.items())) if len(found) <= most else {}
 
 
 def _against_others(data: Array, core: NDArray[np.bool_]) -> tuple[Array, Array, Array]:

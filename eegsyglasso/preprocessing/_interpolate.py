@@ -9,6 +9,7 @@ import numpy as np
 
 from data_loaders import Note, listing
 
+from ._artefacts import some_trials
 from ._channels import Channels
 from ._filter import Array
 from ._sphere import spline_weights
@@ -16,7 +17,7 @@ from ._sphere import spline_weights
 _MIN_PLACED = 3
 _NEIGHBOURS = 4  # whose residuals say what the rebuilt channel's would be like
 _PREDICTORS = 16
-_MOST_TRIALS = 200
+_MOST_RESIDUALS = 800
 
 
 def with_rebuilt(data: Array, channels: Channels, seed: int) -> tuple[Array, list[Note]]:
@@ -28,7 +29,7 @@ def with_rebuilt(data: Array, channels: Channels, seed: int) -> tuple[Array, lis
     whole[:, np.searchsorted(nodes, measured)] = data
     scalp = np.array(channels.scalp)[measured]
     placed = scalp & np.isfinite(channels.positions[measured, 0])
-    sample = data[:: -(-len(data) // _MOST_TRIALS)]
+    sample = some_trials(data)
     sample = sample - sample.mean(axis=0)
 
     rebuilt: dict[str, list[str]] = {}
@@ -76,5 +77,5 @@ def _noise_like(residuals: Array, n_trials: int, rng: np.random.Generator) -> Ar
     rows = (residuals * np.median(sizes) / np.where(sizes > 0, sizes, 1)).reshape(
         -1, residuals.shape[2]
     )
-    rows = rng.permutation(rows)[: _NEIGHBOURS * _MOST_TRIALS]
+    rows = rng.permutation(rows)[:_MOST_RESIDUALS]
     return rng.standard_normal((n_trials, len(rows))) @ rows / np.sqrt(len(rows))

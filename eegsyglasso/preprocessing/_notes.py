@@ -1,5 +1,6 @@
 """What a reader is told of the preparation."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._settings import Settings
 from ._filter import Array
 
 _BRIDGED = 0.999
+_ALIKE, _MIN_ALIKE = 0.95, 8  # no head makes most pairs of this many channels this alike
 _REFERENCES = {
     "recorded": "The reference was left as recorded.",
     "average": "The scalp channels were re-referenced to their average.",
@@ -77,12 +79,16 @@ def near_copies(data: Array, labels: Sequence[str]) -> list[Note]:
     """Warn of channels that nearly repeat each other in (trial, channel, time) data."""
     products = np.tensordot(data, data, axes=([0, 2], [0, 2]))
     size = np.sqrt(np.diagonal(products))
-    pairs = np.argwhere(np.triu(np.abs(products), 1) > _BRIDGED * np.outer(size, size)).tolist()
+    correlations = np.triu(np.abs(products), 1) / np.outer(size, size)
+    pairs, limit = np.argwhere(correlations > _BRIDGED).tolist(), _BRIDGED
+    alike = np.argwhere(correlations > _ALIKE).tolist()
+    if not pairs and len(labels) >= _MIN_ALIKE and len(alike) > math.comb(len(labels), 2) / 2:
+        pairs, limit = alike, _ALIKE
     if not pairs:
         return []
     examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
     text = (
-        f"Channels are near copies of each other (correlation above {_BRIDGED} in "
+        f"Channels are near copies of each other (correlation above {limit} in "
         f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
         "or a shared signal rather than connectivity."
     )

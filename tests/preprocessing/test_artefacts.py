@@ -83,6 +83,12 @@ def test_a_noisy_channel_goes_and_costs_no_trials(as_epochs, head, n_channels, a
     assert average or not prepared.dropped_trials  # the reference took the noise to the others
 
 
+def test_a_channel_with_a_regular_but_rare_fault_stays(as_epochs, head):
+    bad = list(range(0, 1200, 10))
+    prepared = prepare(as_epochs(spoil(head(4, 1200), "loose", bad)), clean=True, resample="band")
+    assert list(prepared.dropped_trials) == bad and not prepared.dropped_channels
+
+
 def test_a_disconnected_channel_of_ordinary_size_goes(as_epochs, head, noise):
     data = head()
     data[9] = noise(data.shape[1], seed=1)
@@ -118,7 +124,7 @@ def test_a_subset_is_drawn_after_cleaning(as_epochs, head):
 
 
 def test_real_graphs_survive_steps(shared, remake):
-    recording = load(shared("uci/SMNI_CMI_TRAIN"))["co2a0000370"]
+    recording = load(shared("data/uci/SMNI_CMI_TRAIN"))["co2a0000370"]
     tensor = recording.tensor.copy()
     tensor[::3, 100:, [4, 14, 24]] += 3e-4
     cleaned = analyze(remake(tensor, recording.ch_names, 256.0), clean=True)
@@ -126,6 +132,6 @@ def test_real_graphs_survive_steps(shared, remake):
 
 
 def test_closed_eyes_are_kept(shared):
-    recording = load(shared("studies/motor/S001R02.edf"))["S001R02"]
+    recording = load(shared("data/studies/motor/S001R02.edf"))["S001R02"]
     prepared = prepare(recording, clean=True)
     assert len(prepared.dropped_trials) <= 3 and not prepared.dropped_channels

@@ -38,6 +38,11 @@ def test_bridging_is_judged_in_the_band_and_on_the_trials_used(as_epochs, noise)
     assert not prepare(recording, conditions=["sound"]).notes
 
 
+def test_a_signal_that_swamps_every_channel_is_noted(as_epochs, noise):
+    data = noise(8, 128 * 12) + 7 * noise(128 * 12, seed=1)
+    assert "above 0.95 in 28 pairs" in prepare(as_epochs(data)).notes[-1]
+
+
 def test_a_limit_that_erases_everything_points_at_the_unit(as_epochs, noise):
     with pytest.raises(InputError, match=r"typical trial reaches 3.*e\+07 µV.*--unit"):
         prepare(as_epochs(1e6 * noise(4, 128 * 6)), max_amplitude_uv=100)
