@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from reliability import ledoit_wolf, pooled, spectral
+from scipy.signal import welch
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedGroupKFold, cross_val_predict
@@ -27,10 +28,24 @@ from threadpoolctl import threadpool_limits
 
 import data_loaders
 from data_loaders import Recording, electrodes
-from eegsyglasso import CouplingFeatures, Result, Settings, analyze, compare_groups, prepare, stats
+from eegsyglasso import (
+    CouplingFeatures,
+    Result,
+    Settings,
+    analyze,
+    compare_groups,
+    prepare,
+    simulate_head,
+    stats,
+)
 from eegsyglasso.analysis.measures import Array
 
 STUDY = Settings(preset="study")
+PATTERNS = {"schizophrenia": "{group}/{person}.eea", "arithmetic": "{person}_{group}.edf"}
+CAP = [
+    *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8"),
+    *("P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
+]
 SECONDS, FOLDS, REPEATS, PERMUTATIONS = 60, 5, 10, 9999
 
 
@@ -110,10 +125,10 @@ def converged(data: Any, settings: Settings = STUDY) -> Result:
     return result
 
 
-def first_minute(folder: Path, pattern: str) -> list[Recording]:
+def first_minute(data: Path, study: str) -> list[Recording]:
     """Return the start of each recording, so that all are equally long."""
     recordings = []
-    for r in data_loaders.load(folder, pattern=pattern).values():
+    for r in data_loaders.load(data / "studies" / study, pattern=PATTERNS[study]).values():
         raw = r.to_raw()
         raw.crop(0, min(SECONDS - 1 / r.sfreq, raw.times[-1]))
         recordings.append(
@@ -124,12 +139,12 @@ def first_minute(folder: Path, pattern: str) -> list[Recording]:
 
 def schizophrenia(data: Path) -> pd.DataFrame:
     """Adolescents with and without schizophrenia, at rest."""
-    return compare(first_minute(data / "studies/schizophrenia", "{group}/{person}.eea"))
+    return compare(first_minute(data, "schizophrenia"))
 
 
 def arithmetic(data: Path) -> pd.DataFrame:
     """Rest against mental arithmetic, in the same people."""
-    return compare(first_minute(data / "studies/arithmetic", "{person}_{group}.edf"))
+    return compare(first_minute(data, "arithmetic"))
 
 
 def agreement(first: Any, second: Any) -> float:
@@ -180,7 +195,58 @@ def motor(data: Path) -> pd.DataFrame:
     return pd.DataFrame(columns).groupby(list(regions)).mean()
 
 
-BENCHMARKS = {f.__name__: f for f in (schizophrenia, arithmetic, uci, motor)}
+def welch_centre(X: Array, sfreq: float) -> float:
+    """Return the centre of gravity of Welch's spectrum, squared, with channels weighted alike."""
+    Z = X - X.mean(axis=2, keepdims=True)
+    Z /= Z.std(axis=(1, 2), keepdims=True)
+    freqs, power = welch(Z, sfreq, nperseg=Z.shape[1], nfft=8 * Z.shape[1], axis=1)
+    return float(np.average(freqs, weights=power.mean(axis=(0, 2)) ** 2))
+
+
+def fidelity(data: Path) -> pd.DataFrame:
+    """What a fit implies, against Welch's spectrum and the sample correlation."""
+    cohorts = {
+        name: data_loaders.load(data / "studies" / name, pattern=p) for name, p in PATTERNS.items()
+    }
+    cohorts["uci"], rows = data_loaders.load(data / "uci/SMNI_CMI_TRAIN"), {}
+    for name, cohort in cohorts.items():
+        rhythms, totals = [], []
+        for recording in cohort.values():
+            result, X = converged(recording), prepare(recording, STUDY).tensor
+            rhythms.append((result.measures()["rhythm_hz"], welch_centre(X, result.sfreq)))
+            pairs = np.triu_indices(len(X), 1)
+            sample = np.corrcoef(pooled(X).T)[pairs]
+            totals += zip(result.coupling("total")[pairs], sample, strict=True)
+        rows[name] = {
+            f"{what}: {how}": value
+            for what, (a, b) in (("rhythm", np.transpose(rhythms)), ("total", np.transpose(totals)))
+            for how, value in (("r", np.corrcoef(a, b)[0, 1]), ("mean error", np.abs(a - b).mean()))
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def confounds(data: Path) -> pd.DataFrame:
+    """How length and rhythm move the views of one simulated head, whose sources stay."""
+    head = partial(simulate_head, ch_names=CAP, sfreq=64)
+    options, n, rows = {"clean": False, "tol": 1e-2}, 72, {}
+    trials = head(n_trials=240 * n)[0].to_epochs()
+    pieces = [trials[240 * k + a : 240 * k + b] for k in range(n) for a, b in ((0, 60), (60, 240))]
+    rhythms = [head(n_trials=1200, rhythm=(10, width))[0] for width in (1, 6)]
+    for view, by in (("direct", "entry"), ("direct", "channel"), ("total", "channel")):
+        features = CouplingFeatures(view, settings=options | {"standardize": by}).fit(pieces)
+        change = features.transform(pieces[1::2]) - features.transform(pieces[::2])
+        change = change[:, change.any(axis=0)]
+        # A sample mean's square holds 1 / n of the variance, with no shift at all.
+        shift = np.mean(change.mean(axis=0) ** 2 / change.var(axis=0, ddof=1)) - 1 / n
+        narrow, wide = np.abs(features.transform(rhythms)).mean(axis=1)
+        rows[f"{view}, standardized by {by}"] = {
+            "60 to 180 trials, RMS shift in SD": np.sqrt(max(shift, 0)),
+            "rhythm 1 to 6 Hz wide, ratio of sizes": wide / narrow,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+BENCHMARKS = {f.__name__: f for f in (schizophrenia, arithmetic, uci, motor, fidelity, confounds)}
 
 
 def main() -> None:

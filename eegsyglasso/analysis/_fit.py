@@ -160,7 +160,7 @@ def _observations(tensor: Array, settings: Settings) -> Array:
 
 
 def _fills(settings: Settings) -> bool:
-    """Tell whether empty directions are filled; the paper's penalties are heavy enough without."""
+    """Tell whether empty directions are filled, which the paper's analysis does not do."""
     return settings.standardize == "channel" or isinstance(settings.alpha, str)
 
 
