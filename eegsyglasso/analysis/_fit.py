@@ -23,10 +23,9 @@ SURPLUS = {"node": 2.8, "time": 1.0, "trial": 1.0}
 # neighbours, whose chains imply a correlation across the whole cap that the data does not have.
 _LIGHT, _LARGE = 0.01, 64
 _LIGHT_RULE = f"{_LIGHT:g} √min(m, {_LARGE}) for each fibre of a mode of size m"
-# The density "auto" is the mean degree of the paper's graph, 5% of 61 electrodes. A graph over
-# samples keeps at least the paper's 5%, since oversampling spreads each edge over many lags.
-_DEGREE = 3
-_LEAST = {"node": 0.0, "time": 0.05, "trial": 0.0}
+# The density "auto", as a mean degree and the largest share of pairs. The paper's graphs have
+# degrees of 3 and 13; at 3, a graph over time would hold the first two lags and nothing else.
+_AUTO = {"node": (3, 1.0), "time": (10, 0.5), "trial": (3, 1.0)}
 
 _MODELS = {
     "syglasso": "the Sylvester graphical lasso (Wang, Jang and Hero, 2020)",
@@ -116,8 +115,8 @@ def densities(settings: Settings, shape: tuple[int, ...]) -> tuple[float, ...]:
     """Return the share of pairs that each mode of a (node, time, trial) tensor is drawn at."""
     if settings.density != "auto":
         return tuple(settings.density)
-    sizes = zip(settings.modes, shape, strict=False)
-    return tuple(max(min(_DEGREE / max(m - 1, 1), 1.0), _LEAST[mode]) for mode, m in sizes)
+    rules = zip((_AUTO[mode] for mode in settings.modes), shape, strict=False)
+    return tuple(min(degree / max(m - 1, 1), most) for (degree, most), m in rules)
 
 
 def light_penalties(shape: tuple[int, ...]) -> tuple[float, ...]:

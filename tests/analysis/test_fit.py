@@ -74,8 +74,8 @@ def test_a_constant_or_missing_channel_is_refused(head, settings, fault):
 def test_the_automatic_density_is_a_mean_degree_of_three(n_nodes):
     node, time = densities(STUDY, (n_nodes, 32, 60))
     assert 2 * n_edges(n_nodes, node) == pytest.approx(3 * n_nodes, abs=1)
-    assert n_edges(32, time) == 48
-    assert densities(STUDY, (n_nodes, 256, 60))[1] == 0.05
+    assert n_edges(32, time) == 160
+    assert densities(STUDY, (n_nodes, 13, 60))[1] == 0.5
 
 
 def test_light_penalties_follow_from_the_shape_and_are_stated(head):
