@@ -25,6 +25,7 @@ templates_path = ["_templates"]
 default_role = "py:obj"
 myst_heading_anchors = 3
 autodoc_typehints = "none"  # the docstrings give types, with shapes and units
+autodoc_default_options = {"exclude-members": "set_fit_request, set_output"}  # scikit-learn's
 numpydoc_show_class_members = False
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
