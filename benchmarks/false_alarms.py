@@ -24,24 +24,7 @@ from eegsyglasso.analysis.groups import Collection, Question, collect, compare
 
 LEVEL = 0.05
 PERMUTATIONS = 499
-CHANNELS = [
-    "Fp1",
-    "Fp2",
-    "F7",
-    "F3",
-    "F4",
-    "F8",
-    "T7",
-    "C3",
-    "C4",
-    "T8",
-    "P7",
-    "P3",
-    "P4",
-    "P8",
-    "O1",
-    "O2",
-]
+CHANNELS = "Fp1 Fp2 F7 F3 F4 F8 T7 C3 C4 T8 P7 P3 P4 P8 O1 O2".split()
 
 # Takes the pool's rows (person, visit, covariate); returns some of them, labelled, and a question.
 Null = Callable[[pd.DataFrame, np.random.Generator], tuple[pd.DataFrame, Question]]

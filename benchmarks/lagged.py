@@ -32,7 +32,7 @@ from eegsyglasso.analysis.measures import Array
 from eegsyglasso.preprocessing import Prepared
 
 STUDY, LEVEL = Settings(preset="study"), 0.05
-CAP_19 = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
+CAP_19 = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 APART = 0.07  # metres, at least, between the electrodes above two planted sources
 
 # What each case changes in `simulate_head`, or adds to it.

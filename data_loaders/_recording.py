@@ -19,6 +19,8 @@ from ._notes import Note
 from .channels import Montage, clean_labels, correct_types, excluded_channels, place, positions_of
 from .signals import Signals, to_epochs
 
+_SIMULATED = "simulated"  # as the description of an MNE object, which FIF files keep
+
 
 class Recording:
     """The EEG of one subject, epoched or continuous.
@@ -55,7 +57,7 @@ class Recording:
     notes : list of str
         Warnings and advice. They are not printed or logged.
     simulated : bool
-        Whether the samples are synthetic.
+        Whether the samples are synthetic. It survives `to_epochs`, `to_raw` and FIF files.
     origin : str
         The file or folder that the data came from.
     """
@@ -79,7 +81,7 @@ class Recording:
         self.subject = subject
         self.group = group
         self.origin = origin
-        self.simulated = simulated
+        self.simulated = simulated or inst.info["description"] == _SIMULATED
         self.skipped = skipped_table(skipped)
         self.notes = list(notes)
         self.continuous = isinstance(inst, mne.io.BaseRaw)
@@ -314,6 +316,8 @@ class Recording:
 
     def _export(self, inst: mne.io.BaseRaw | mne.BaseEpochs) -> mne.io.BaseRaw | mne.BaseEpochs:
         inst = inst.copy()
+        if self.simulated:
+            inst.info["description"] = _SIMULATED
         inst.info["subject_info"] = {**(inst.info["subject_info"] or {}), "his_id": self.subject}
         return inst
 

@@ -14,7 +14,7 @@ from sklearn.preprocessing import StandardScaler
 
 from eegsyglasso import CouplingFeatures, simulate_head
 
-CAP = ["F7", "F3", "F4", "F8", "C3", "Cz", "C4", "P7", "P3", "P4", "P8", "Oz"]
+CAP = "F7 F3 F4 F8 C3 Cz C4 P7 P3 P4 P8 Oz".split()
 
 labels = [0, 1] * 15
 recordings = [

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from data_loaders import InputError, Recording, cut_epochs
+from data_loaders import InputError, Recording, cut_epochs, load
 
 NAMES = ["Fp1", "Cz", "EOG"]
 TENSOR = np.random.default_rng(0).normal(size=(3, 10, 4))
@@ -155,3 +155,9 @@ def test_cut_at_annotations_and_triggers(with_events):
 def test_impossible_cut(with_events, options, message):
     with pytest.raises(InputError, match=message):
         cut_epochs(with_events, **options)
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_simulated_data_stays_marked_in_a_file(remake, tmp_path, simulated):
+    remake(simulated=simulated).to_epochs().save(tmp_path / "a-epo.fif", verbose="error")
+    assert load(tmp_path)["a-epo"].simulated == simulated
