@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from data_loaders import InputError
 
 from ..analysis import MEASURES, Comparison, GroupGraph, Result
+from ..analysis.groups import to_show
 from ._scalp import SHARE_LABEL, SIZE, draw_consensus, draw_graph, draw_subject
 from ._style import (
     NOISE,
@@ -150,7 +151,7 @@ def plot_measures(
 
 
 def _draw_measure(ax: Axes, comparison: Comparison, name: str) -> None:
-    table = comparison.subjects[comparison.subjects["converged"]]
+    table = to_show(comparison.subjects, "condition" if comparison.within else "group")
     table = table.assign(person=table["person"].fillna(table["subject"]))
     pair = ""
     if comparison.design == "predictor":

@@ -82,7 +82,7 @@ def where(comparison: Comparison) -> list[str]:
         else:
             sentences.append(_pairs(str(view), passed, len(tests), comparison))
     if silent:
-        views = listing(silent, separator=" or ")
+        views = " or ".join(filter(None, [", ".join(silent[:-1]), silent[-1]]))
         sentences.append(f"No single pair of {views} coupling passes a false discovery rate of 5%.")
     return sentences + _measure_tests(comparison) + _edge_tests(comparison)
 
@@ -96,17 +96,13 @@ def _pairs(view: str, passed: pd.DataFrame, n_pairs: int, comparison: Comparison
     )
     direction = ""
     if view != "lagged" and symbol != "η²":  # a lagged pair's sign depends on which end is first
-        side = (
-            f"with higher {comparison.predictor}"
-            if symbol == "r"
-            else f"in {_name(comparison.contrast[0])}"
-        )
-        direction = (
-            f": {(passed['t'] > 0).sum()} are higher {side}, and {(passed['t'] < 0).sum()} lower"
-        )
+        words = ("rising", "falling")
+        if symbol == "g":
+            words = (f"higher in {_name(comparison.contrast[0])}", "lower")
+        direction = f" ({(passed['t'] > 0).sum()} {words[0]}, {(passed['t'] < 0).sum()} {words[1]})"
     return (
-        f"In {_VIEWS[view]}, {len(passed)} of {n_pairs} pairs pass a false discovery rate of "
-        f"5%{direction}. The largest effects: {named}."
+        f"In {_VIEWS[view]}, a false discovery rate of 5% passes {len(passed)} of {n_pairs} "
+        f"pairs{direction}. Largest: {named}."
     )
 
 
@@ -149,12 +145,15 @@ def _edge_tests(comparison: Comparison) -> list[str]:
     edges, components = comparison.edge_tests, comparison.components
     if edges.empty:
         return []
+    n_passed = (edges["p_adjusted"] <= LEVEL).sum()
     passed = components[components["p_value"] <= LEVEL]
     sets = [f"size {row.n_edges}, p = {row.p_value:.2g}" for row in passed.itertuples()]
-    found = f"sets of edges that do ({'; '.join(sets)})" if sets else "no set that does"
+    found = (
+        f"connected sets that pass ({'; '.join(sets)})" if sets else "no connected set that passes"
+    )
     return [
-        f"In the drawn graph, {(edges['p_adjusted'] <= LEVEL).sum()} of {len(edges)} edges pass a "
-        f"false discovery rate of 5%. The network-based statistic finds {found}."
+        f"In the drawn graph, a false discovery rate of 5% passes {n_passed} of {len(edges)} "
+        f"edges. The network-based statistic finds {found}."
     ]
 
 

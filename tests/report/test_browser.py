@@ -48,7 +48,7 @@ def test_subject_report(visit, recording, remake, tmp_path):
     run_subject(remake(ch_names=names, subject=subject, group=MARKUP), tmp_path, taper=1.5)
     page = visit(tmp_path / "report.html")
     text = page.inner_text("body")
-    assert page.locator("#content img").count() == 4 and subject in page.title()
+    assert page.locator("#content img").count() == 5 and subject in page.title()
     assert text.index("From 16 trials") < text.index("flanks of up to 1.5 Hz")
 
 
@@ -60,7 +60,7 @@ def test_cohort_report(visit, small_cohort, remake, tmp_path):
     run_cohort(cohort, tmp_path)
     page = visit(tmp_path / "report.html")
     text = page.inner_text("body")
-    assert page.locator("#content img").count() == 6
+    assert page.locator("#content img").count() == 7
     assert "This data is simulated" in text and f"sim01{MARKUP}" in text and "Holm" in text
 
 

@@ -8,6 +8,7 @@ from ._compare import plan as plan
 from ._graphs import Collection as Collection
 from ._graphs import GroupGraph as GroupGraph
 from ._graphs import collect as collect
+from ._graphs import to_show as to_show
 from ._question import Question as Question
 from ._question import read_variables as read_variables
 from ._question import rows_for as rows_for

@@ -29,7 +29,7 @@ class Comparison:
     Attributes
     ----------
     subjects : pandas.DataFrame
-        A row for each subject: data, fit and measures.
+        A row for each subject: data, fit, measures, and whether it was ``compared``.
     groups : dict of GroupGraph
         By name, over the subjects whose fit converged. With `within`, the two conditions.
     contrast : tuple of str
@@ -193,11 +193,13 @@ def compare(
         plans, ["condition" if question.within else "group", "group"], strict=False
     ):
         tester = Tester(own, found.first.labels, n_permutations, seed)
-        groups = found.group_graphs(column)
+        compared = subjects.index.isin(own.rows) & (own.design is not None)
+        shown = replace(found, subjects=subjects.assign(compared=compared))
+        groups = shown.group_graphs(column)
         notes = own.notes + _limits(own, groups) + confounds(subjects, own, question.predictor)
         comparisons.append(
             Comparison(
-                subjects=subjects,
+                subjects=shown.subjects,
                 groups=groups,
                 contrast=tuple(g for g in own.levels if g in groups) * (len(own.levels) <= 2),
                 notes=notes,
@@ -285,10 +287,14 @@ def _limits(plan: Plan, groups: Mapping[str, GroupGraph]) -> list[str]:
         return [Note(f"Groups found: {', '.join(groups) or 'none'}. Tests need two.", "design")]
     if plan.design is None:
         return []
-    # Swapping all signs, or two equal groups, mirrors the statistic.
-    least = 2 / stats.n_relabellings(plan.design) if plan.design.flip else 0
-    text = (
-        f"{len(plan.people)} pairs are too few for any test to reach {LEVEL:g}: the smallest "
-        f"possible p-value is {least:.2g}."
+    # Swapping all signs, or two groups of one size, mirrors the statistic.
+    mirrored = plan.design.flip or (plan.kind == "groups" and np.mean(plan.codes == 0) == 0.5)
+    least = (1 + mirrored) / stats.n_relabellings(plan.design)
+    reach = (
+        f"any test to reach {LEVEL:g}" if least > LEVEL else "most tests to pass their correction"
     )
-    return [Note(text, "design")] * (least > LEVEL)
+    text = (
+        f"{len(set(plan.people))} people are too few for {reach}: the smallest possible p-value "
+        f"is {least:.2g}."
+    )
+    return [Note(text, "design")] * bool(least * (1 + len(_VIEWS)) > LEVEL)

@@ -84,10 +84,10 @@ class Collection:
         return len(set(zip(self.subjects["n_times"], self.subjects["sfreq"], strict=True))) == 1
 
     def group_graphs(self, column: str) -> dict[str, GroupGraph]:
-        """Return the graphs of the converged subjects, by the values of a column."""
+        """Return the graphs of the subjects to show, by the values of a column."""
         first, groups = self.first, {}
         n_lags = len(first.times) - 1 if self.same_times else 0
-        for name, members in self.subjects[self.subjects["converged"]].groupby(column):
+        for name, members in to_show(self.subjects, column).groupby(column):
             own = {key: [self.arrays[key][row] for row in members.index] for key in self.arrays}
             groups[str(name)] = GroupGraph(
                 name=str(name),
@@ -101,6 +101,13 @@ class Collection:
                 n_people=members["person"].fillna(members["subject"]).nunique(),
             )
         return groups
+
+
+def to_show(subjects: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return the converged subjects, less those whose level was tested without them."""
+    compared = subjects["compared"]
+    tested = subjects[column].isin(subjects.loc[compared, column])
+    return subjects[subjects["converged"] & (compared | ~tested)]
 
 
 def collect(results: Iterable[Result], within: bool) -> Collection:

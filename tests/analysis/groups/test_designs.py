@@ -56,6 +56,7 @@ def test_people_in_both_groups_are_pairs_and_incomplete_ones_are_named(make):
     assert found.design == "paired" and found.people == {"a": 8, "b": 8}
     assert pair(found)["t"] == pytest.approx(stats.ttest_rel(a[:8], b).statistic)
     assert pair(found)["p_value"] == 2 / 2**8 and "p8 (no b)" in said(found)
+    assert found.groups["a"].n_people == 8 and (~found.subjects["compared"]).sum() == 1
     assert pair(found)["mean_a"] == pytest.approx(a[:8].mean())
 
 
@@ -178,7 +179,9 @@ def test_three_groups_get_an_omnibus_test(make, same_people):
         assert pair(found)["t"] ** 2 == pytest.approx(stats.f_oneway(*values).statistic)
 
 
-def test_too_few_pairs_are_said_to_be_so(make):
+def test_too_few_people_are_said_to_be_so(make):
+    eight = [make(f"s{k}", value, group="ab"[k % 2]) for k, value in enumerate(normal(8))]
+    assert "smallest possible p-value is 0.029" in said(compare_groups(eight))
     assert "Too few people" in said(compare_groups(crossed(make, normal(3), normal(3))))
     assert "smallest possible p-value is 0.062" in said(
         compare_groups(crossed(make, normal(5), normal(5)))

@@ -11,7 +11,7 @@ import pytest
 
 from eegsyglasso import prepare
 
-SCRIPTS = Path(__file__).parents[1] / "benchmarks"
+SCRIPTS = Path(__file__).parents[2] / "benchmarks"
 
 
 @pytest.fixture(scope="module")
