@@ -181,17 +181,18 @@ def spread(values: Iterable[float], digits: int = 2) -> str:
 
 def head_rows(runs: int) -> Iterable[tuple[str, dict]]:
     """Yield conduction_share of unconnected sources, with other noise than the reference's."""
-    for name, recorded, reference in (
-        ("infinity", None, "recorded"),
-        ("mastoids, not told", ("M1", "M2"), "recorded"),
-        ("FCz, not told", "FCz", "recorded"),
-        ("average", None, "average"),
-        ("Laplacian", None, "laplacian"),
+    for name, options, reference in (
+        ("infinity", {}, "recorded"),
+        ("infinity, at 256 Hz", {"sfreq": 256}, "recorded"),
+        ("mastoids, not told", {"reference": ("M1", "M2")}, "recorded"),
+        ("FCz, not told", {"reference": "FCz"}, "recorded"),
+        ("average", {}, "average"),
+        ("Laplacian", {}, "laplacian"),
     ):
         row = {}
         for cap, names in (("61", None), ("19", CAP_19)):
             heads = [
-                simulate_head(ch_names=names, reference=recorded, sensor_noise=noise, seed=seed)[0]
+                simulate_head(ch_names=names, sensor_noise=noise, seed=seed, **options)[0]
                 for seed, noise in enumerate(np.linspace(0.1, 0.3, runs), 1)
             ]
             for preset in ("paper", "study"):

@@ -28,6 +28,16 @@ _UNUSED = (
     *("channels", "picks", "interpolate", "clean", "conditions", "include_errors", "events"),
     *("max_amplitude_uv", "max_trials", "lagged", "stability", "split_half"),
 )
+# Where a simulated head's strongest weight was under this share of W, the paper's estimator gave
+# two such heads graphs that shared half their edges or fewer.
+_FAINT = 0.0015
+_OVERSAMPLED = Note(
+    "With these channels at this sampling rate, the paper's estimator explains nearly everything "
+    "by time, and barely finds even a simulated head's volume conduction. The graph over "
+    "electrodes is then largely noise, and edges outside the volume-conduction reference are no "
+    "sign of coupling. Fit at the band's own rate (--resample band, or --preset study).",
+    "view",
+)
 _drawing = threading.Lock()  # MNE's log level and its lazy imports belong to the process
 
 
@@ -122,7 +132,11 @@ def _reference(
         model, remarks = fit(tensor, settings, callback, alpha)
         name = "Volume-conduction" if mode == "node" else "Noise"
         notes: list[str] = [Note(f"{name} reference: {remark}", "view") for remark in remarks]
-        return model.factors_[settings.modes.index(mode)], notes
+        factor = model.factors_[settings.modes.index(mode)]
+        searched = (mode, settings.model, settings.alpha) == ("node", "syglasso", None)
+        if searched and 0 < np.abs(factor).max() < _FAINT * model.diagonal_.mean():
+            notes.append(_OVERSAMPLED)
+        return factor, notes
 
     penalties = None if alpha is None else tuple(alpha)
     return remembered((mode, recipe, settings, n_trials, penalties), compute)

@@ -37,6 +37,13 @@ def test_the_head_explains_unconnected_sources(preset, reference):
     assert result.measures()["conduction_share"] > 0.6
 
 
+def test_a_graph_that_oversampling_leaves_to_noise_is_noted():
+    recording = head(sfreq=256, n_trials=20)
+    assert "--resample band" in views(analyze(recording))[0]
+    advised = analyze(recording, resample="band")
+    assert not views(advised) and advised.measures()["conduction_share"] > 0.6
+
+
 def test_the_head_does_not_explain_a_distant_coupling():
     edges = analyze(head(couplings=[("F3", "P4", 0.95, 0)], amplitude=3), preset="study").edges()
     assert edges.set_index(["source", "target"])["conduction"]["F3", "P4"].item() is False
