@@ -107,8 +107,9 @@ def _fit_with_references(
 ) -> tuple[dict[str, Any], list[str]]:
     """Return the fields of a `Result` that come from fits, and their notes."""
     tensor, selecting = prepared.tensor, settings.alpha in SELECTING
-    kinds = [noise_reference] if selecting else [noise_reference, conduction_reference]
-    references = Beside([partial(kind, prepared, settings) for kind in kinds], bar.update)
+    of_noise = partial(noise_reference, prepared, settings)
+    of_head = partial(conduction_reference, prepared, settings)
+    references = Beside([of_noise] if selecting else [of_noise, of_head], bar.update)
 
     def advance(solution: Any) -> None:
         if threads:  # only now that the solver is loaded: imports on two threads can deadlock
@@ -136,7 +137,7 @@ def _fit_with_references(
         bar.set_description("References")
         found = references.collect()
     if selecting:  # a rule would choose by the head's number of trials, not by the subject's
-        found.append(conduction_reference(prepared, settings, lambda _: bar.update(), model.alpha_))
+        found.append(of_head(lambda _: bar.update(), model.alpha_))
     (noise, noise_notes), (conduction, conduction_notes) = found
     fields = {
         "factors": dict(zip(settings.modes, model.factors_, strict=True)),

@@ -63,6 +63,8 @@ def conduction_reference(
     assert recipe is not None
     n_nodes = len(recipe.labels)
     n_placed = n_nodes - recipe.places.count(None)
+    if n_nodes < _MIN_PLACED:
+        return None, [_absent("volume-conduction", f"it needs {_MIN_PLACED} channels or more")]
     if n_placed < max(_MIN_PLACED, n_nodes / 2):
         why = (
             f"it needs positions for {_MIN_PLACED} channels and for half of all, and {n_placed} "
