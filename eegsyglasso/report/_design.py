@@ -179,6 +179,8 @@ def describe_tests(comparison: Comparison, n_bands: int) -> list[str]:
         "over edges that share an electrode, formed at p < 0.01).",
         f"The {comparison.tests['p_value'].count()} measures were tested with Holm's correction.",
     ]
+    if "total" in set(comparison.global_tests["view"]):
+        sentences.append("Total coupling was tested as Fisher's z.")
     if n_bands > 1:
         sentences.append(
             f"Every correction was widened to the {n_bands} bands: by Bonferroni's for whole "

@@ -95,7 +95,10 @@ def effect_sizes(values: Array, design: Design) -> dict[str, Array]:
     estimate, noise = fitted[0] / size, np.where(noise > rounding, noise, np.nan)
     groups = np.zeros(len(design), dtype=int) if design.groups is None else design.groups
     member = (groups == np.unique(groups)[:, None]).astype(float)
-    parts = np.where(np.isnan(noise), np.nan, (member * _weights(design)) @ squares)
+    parts = (member * _weights(design)) @ squares
+    parts = np.where(
+        (parts.sum(axis=0) > 0) & (noise > 0), parts, np.nan
+    )  # the tested units may fit exactly
     # Welch and Satterthwaite's degrees of freedom; with one group, the residual ones.
     df = parts.sum(axis=0) ** 2 / (1 / np.maximum(member @ _free(design), 1e-9) @ parts**2)
     margin = special.stdtrit(df, 0.975) * np.sqrt(parts.sum(axis=0)) / size

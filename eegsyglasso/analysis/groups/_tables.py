@@ -31,6 +31,7 @@ LEVEL = 0.05
 # Rarer edges cannot differ significantly. The rule ignores the groups, so it biases nothing.
 _MIN_OCCURRENCES = 3
 _CLUSTER_FORMING_P = 0.01
+_NEARLY_ONE = 1 - 1e-9
 _SIZE = {"omnibus": "share", "repeated": "share", "predictor": "r"}
 
 
@@ -58,7 +59,7 @@ class Tester:
                 tables["edge_tests"].append(edges)
                 tables["components"].append(components)
             for view, values in couplings.items():
-                views[view] = self._couplings(values, self.plan.design)
+                views[view] = self._couplings(view, values, self.plan.design)
                 tables["coupling_tests"].append(views[view][1].assign(view=view))
             tables["global_tests"].append(_whole_graphs(views))
         return {
@@ -115,11 +116,16 @@ class Tester:
             components.append((number, len(edges), mass, p_value))
         return test, _by_p(table), pd.DataFrame(components, columns=COLUMNS["components"])
 
-    def _couplings(self, values: Array, design: stats.Design) -> tuple[stats.Test, pd.DataFrame]:
-        units = self.plan.units(values)
+    def _couplings(
+        self, view: str, values: Array, design: stats.Design
+    ) -> tuple[stats.Test, pd.DataFrame]:
+        # Correlations crowd together near 1, as those of neighbours do. Fisher's z undoes that.
+        tested = np.arctanh(values.clip(-_NEARLY_ONE, _NEARLY_ONE)) if view == "total" else values
+        units = self.plan.units(tested)
         test, table = self._pairs(units, np.array(np.triu_indices(len(self.labels), 1)), design)
-        table = table.assign(**self._side_means("mean", values), **self._sizes(units, design))
-        return test, _by_p(table)
+        sizes = self._sizes(self.plan.units(values), design)
+        sizes["effect_size"] = self._sizes(units, design)["effect_size"]
+        return test, _by_p(table.assign(**self._side_means("mean", values), **sizes))
 
     def _pairs(
         self, units: Array, ends: np.ndarray, design: stats.Design, **summaries: stats.Summary
