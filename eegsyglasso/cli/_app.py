@@ -11,6 +11,7 @@ import typer
 import data_loaders
 
 from .. import __version__
+from .._process import collect_less
 from .._settings import Settings
 from ._options import Out, Paths, numbers, with_settings, with_source
 
@@ -26,6 +27,7 @@ app = typer.Typer(
 def main() -> None:
     """Run the command. Exit with 0 when done, 1 if some subjects failed, 2 on bad input."""
     os.environ["MPLBACKEND"] = "agg"
+    collect_less()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not end a run
             stream.reconfigure(errors="backslashreplace")

@@ -10,7 +10,7 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 # Slabs narrower than this waste more in BLAS calls than a transposed copy costs.
-_NARROW = 24
+_NARROW, _WIDE = 8, 256
 
 
 def slabs(X: Array, k: int) -> Array:
@@ -39,8 +39,11 @@ def mode_gram(R: Array, X: Array, k: int) -> Array:
         total = np.tensordot(left, right, ([0, 2], [0, 2]))
     else:
         total = np.zeros((X.shape[k], X.shape[k]))
-        for a, b in zip(left, right, strict=True):
-            total += a @ b.T
+        # Several slabs make one product of a size that BLAS likes, and that stays in the cache.
+        step = math.ceil(_WIDE / left.shape[2])
+        for start in range(0, len(left), step):
+            a, b = (part[start : start + step].swapaxes(0, 1) for part in (left, right))
+            total += a.reshape(len(a), -1) @ b.reshape(len(b), -1).T
     return total / X.shape[-1]
 
 

@@ -27,6 +27,7 @@ from ._style import (
     figure_of,
     largest,
     literal,
+    pin,
 )
 
 SIZE = (7.6, 7.2)
@@ -60,10 +61,12 @@ def plot_scalp(result: Result, *, ax: Axes | None = None) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    ax, limit = canvas(ax, *SIZE), largest(result.graph())
+    new, ax, limit = ax is None, canvas(ax, *SIZE), largest(result.graph())
     norm = Normalize(-limit, limit)
     draw_subject(ax, result, norm)
     colour_bar(ax, SIGNED, norm, WEIGHT_LABEL)
+    if new and layout(result.positions).on_head.any():
+        pin(figure_of(ax), result.title, (0.005, 0.006, 0.85, 0.925), (0.87, 0.12, 0.13, 0.7))
     return figure_of(ax)
 
 

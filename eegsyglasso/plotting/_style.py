@@ -47,6 +47,17 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
+def pin(figure: Figure, title: str, *boxes: tuple[float, float, float, float]) -> None:
+    """Put the axes at (left, bottom, width, height), unless the title may need more lines.
+
+    A cohort draws three figures for each subject, and laying them out took a quarter of that.
+    """
+    if len(title) <= 60:
+        figure.set_layout_engine("none")
+        for ax, box in zip(figure.axes, boxes, strict=True):
+            ax.set_position(box)
+
+
 def canvas(ax: Axes | None, width: float, height: float) -> Axes:
     """Return `ax`, or the axes of a new figure."""
     return new_figure(width, height).subplots() if ax is None else ax

@@ -22,6 +22,7 @@ from ._style import (
     largest,
     literal,
     new_figure,
+    pin,
 )
 
 _SIGNS = {"Negative weight (positive coupling)": "#B35806", "Positive weight": "#542788"}
@@ -56,6 +57,8 @@ def plot_temporal(result: Result, *, ax: Axes | None = None) -> Figure:
     plot_lag_profile(result, ax=axes["c"])
     if np.isfinite(r := result.measures()["noise_weight_correlation"]):
         axes["c"].set_title(f"By weight, the two lag profiles correlate at {r:.4f}", fontsize=10)
+    squares = [(left, 0.43, 0.41, 0.5) for left in (0.08, 0.575)]
+    pin(figure, result.title, *squares, (0.08, 0.06, 0.905, 0.26))
     return figure
 
 

@@ -10,7 +10,7 @@ from data_loaders import InputError
 
 from ..analysis import GroupGraph, Result
 from ._layout import layout
-from ._style import SERIES, canvas, colour_bar, figure_of, largest, literal, new_figure
+from ._style import SERIES, canvas, colour_bar, figure_of, largest, literal, new_figure, pin
 
 UNITS = {"degree": "Degree (edges)", "strength": "Strength (sum of |weight|)"}
 
@@ -39,6 +39,9 @@ def plot_topomap(
         figure.suptitle(literal(result.title, 90))
         for name, panel in zip(UNITS, figure.subplots(1, 2), strict=True):
             draw_topomaps([panel], [result], name)
+        if layout(result.positions).on_head.any():
+            heads = [(left, 0.01, 0.405, 0.92) for left in (0.005, 0.495)]
+            pin(figure, result.title, *heads, *((left, 0.125, 0.06, 0.7) for left in (0.42, 0.91)))
         return figure
     ax = canvas(ax, 5.2, 4.6)
     draw_topomaps([ax], [result], measure or "degree")

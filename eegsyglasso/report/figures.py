@@ -5,8 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .. import plotting
 from ..analysis import Comparison, Result
+from . import _png
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,11 +24,7 @@ _STYLE: Any = {
     "figure.constrained_layout.use": False,
     "figure.autolayout": False,
 }
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},  # half the default's time, for a tenth more bytes
-    "svg": {"metadata": {"Date": None}},
-    "pdf": {"metadata": {"CreationDate": None}},
-}
+_METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,7 @@ def render(plates: Iterable[Plate], formats: Sequence[str] = ("png",)) -> dict[s
     """Draw the figures, and return the content of their files by name."""
     import matplotlib as mpl  # a rerun that redraws nothing does not wait for it
 
-    files = {}
+    files: dict[str, bytes] = {}
     with mpl.rc_context(_STYLE):
         for plate in plates:
             figure = plate.draw()
@@ -137,13 +136,19 @@ def render(plates: Iterable[Plate], formats: Sequence[str] = ("png",)) -> dict[s
             if (engine := figure.get_layout_engine()) is not None:
                 engine.execute(figure)
             figure.set_layout_engine(None)
-            for suffix in formats:
-                buffer = io.BytesIO()
-                figure.savefig(buffer, format=suffix, dpi=_DPI, **_OPTIONS[suffix])
-                files[f"{plate.name}.{suffix}"] = buffer.getvalue()
+            files |= {f"{plate.name}.{suffix}": _file(figure, suffix) for suffix in formats}
     return files
 
 
 def render_subject(result: Result) -> dict[str, bytes]:
     """Return the PNG files of a subject's folder."""
     return render(subject_plates(result))
+
+
+def _file(figure: Any, suffix: str) -> bytes:
+    if suffix == "png":
+        figure.canvas.draw()
+        return _png.encode(np.asarray(figure.canvas.buffer_rgba()), _DPI)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=suffix, dpi=_DPI, metadata=_METADATA[suffix])
+    return buffer.getvalue()

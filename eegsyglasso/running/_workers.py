@@ -10,8 +10,11 @@ from functools import partial
 from typing import Any
 
 import joblib
+from joblib.externals.loky import process_executor
 
 from data_loaders import InputError
+
+from .._process import collect_less
 
 Tasks = Mapping[Any, Callable[[], Any]]
 Outcomes = Iterator[tuple[Any, Any]]
@@ -88,9 +91,15 @@ def _run_locally(tasks: Tasks, n_jobs: int) -> Outcomes:
 
 
 def _pool(tasks: Tasks, n_jobs: int) -> Outcomes:
-    with joblib.parallel_config("loky", inner_max_num_threads=1):
+    with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker):
         parallel = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
     return parallel(joblib.delayed(_attempt)(*item) for item in tasks.items())
+
+
+def _start_worker() -> None:
+    collect_less()
+    # Loky restarts a worker that grows by 300 MB, as loading the solver and the figures does.
+    process_executor._MAX_MEMORY_LEAK_SIZE = 10**9
 
 
 def _run_on_cluster(tasks: Tasks, client: Any) -> Outcomes:
