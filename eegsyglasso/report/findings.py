@@ -93,9 +93,9 @@ def _cohort(study: Study, comparison: Comparison) -> list[str]:
     findings += study.notes + [
         note for note in comparison.notes if note not in _cautions(comparison)
     ]
-    findings += cleaning(study, subjects)
+    first, remarks = next(iter(study.values())), comparison.remarks
+    findings += cleaning(comparison, first.settings.clean)
     means = subjects[subjects["converged"]].mean(numeric_only=True)
-    first = next(iter(study.values()))
     averages = _neighbours(means["neighbour_share"], first.density["node"])
     if not math.isnan(share := means["conduction_share"]):
         averages.append(
@@ -103,14 +103,14 @@ def _cohort(study: Study, comparison: Comparison) -> list[str]:
             "in a spherical head. Groups can differ in their heads as well as in their brains."
         )
     findings += [f"On average, {text[0].lower()}{text[1:]}" for text in averages + _time(means)]
-    doubts = Counter(n for result in study.values() for n in result.notes if kind_of(n) == "view")
+    doubts = Counter(n for own in remarks.values() for n in own.notes if kind_of(n) == "view")
     findings += [note for note, count in doubts.items() if count == len(study)]
     if some := [note for note, count in doubts.items() if count < len(study)]:
-        n = sum(not set(some).isdisjoint(result.notes) for result in study.values())
+        n = sum(not set(some).isdisjoint(own.notes) for own in remarks.values())
         findings.append(f"{n} of {len(study)} subjects have a note on a view, such as: {some[0]}")
     if not subjects["n_node_edges"].any():
         findings += first.shortfalls()[:1]
-    if short := [subject for subject, result in study.items() if result.shortfalls()]:
+    elif short := [subject for subject, own in remarks.items() if own.shortfalls]:
         findings.append(f"Fewer edges than the density asks for, never padded: {', '.join(short)}.")
     return findings
 

@@ -1,6 +1,6 @@
 """A methods paragraph, built from the settings that were used."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from data_loaders import kind_of
@@ -12,20 +12,17 @@ from ._head import head_methods
 
 
 def methods(
-    results: Iterable[Result],
+    result: Result,
     comparison: Comparison | None = None,
     notes: Sequence[str] = (),
     n_bands: int = 1,
 ) -> str:
-    """Describe how one result was obtained, or a cohort's results with its tests and notes."""
-    each = iter(results)
-    result = next(each)
-    # Of a cohort, only the steps that all subjects share; its notes tell of the footing.
+    """Describe how `result` was obtained, or a cohort of which it is one subject."""
     steps = [note for note in result.notes if kind_of(note) == "method"]
-    for other in each:
-        steps = [note for note in steps if note in other.notes]
     s = result.settings
     if comparison is not None:
+        # Only the steps that all subjects share; the cohort's notes tell of the footing.
+        steps = [n for n in steps if all(n in own.notes for own in comparison.remarks.values())]
         s = replace(s, interpolate=None, crop=None)
         if comparison.within and s.conditions == (result.condition,):
             s = replace(s, conditions=comparison.within)

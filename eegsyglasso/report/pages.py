@@ -74,7 +74,7 @@ def _subject(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -
         *((title, table(rows)) for title, rows in tables.items() if len(rows)),
         ("Data quality", bullets(quality)),
         ("Convergence", table(pd.DataFrame([facts(result)]).filter(regex=_CONVERGENCE))),
-        ("Methods", paragraph(methods([result]))),
+        ("Methods", paragraph(methods(result))),
     ]
 
 
@@ -88,7 +88,9 @@ def _cohort(
     where = [plate for plate in plates if plate.function == "plot_coupling_tests"]
     rest = [plate for plate in plates if plate.function != "plot_coupling_tests"]
     quality = comparison.subjects[_QUALITY].copy()
-    quality["remarks"] = [" ".join(data_quality(study[s], brief=True)) for s in quality["subject"]]
+    quality["remarks"] = [
+        " ".join(data_quality(comparison.remarks[s], brief=True)) for s in quality["subject"]
+    ]
     failed = bullets(f"{subject} failed: {why}" for subject, why in study.failed.items())
     tests = _tests(comparison, "")
     if comparison.interaction is not None:
@@ -99,7 +101,10 @@ def _cohort(
         *_figures(rest, images),
         ("Data quality", failed + table(quality)),
         ("Convergence", table(comparison.subjects.filter(regex=_CONVERGENCE))),
-        ("Methods", paragraph(methods(study.values(), comparison, study.notes, n_bands))),
+        (
+            "Methods",
+            paragraph(methods(next(iter(study.values())), comparison, study.notes, n_bands)),
+        ),
     ]
 
 

@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import pandas as pd
-
 from data_loaders import kind_of
 
-from ..analysis import Result, Study
+from ..analysis import Comparison, Result
+from ..analysis.groups import Remarks
 from ..preprocessing import tally
 
 
-def data_quality(result: Result, brief: bool = False) -> list[str]:
+def data_quality(result: Result | Remarks, brief: bool = False) -> list[str]:
     """Return what was left out of a result and why, and its notes; if `brief`, not its methods."""
     left_out = {
         "Channels left out": _by_reason(result.dropped_channels),
@@ -25,8 +24,9 @@ def data_quality(result: Result, brief: bool = False) -> list[str]:
     ]
 
 
-def cleaning(study: Study, subjects: pd.DataFrame) -> list[str]:
+def cleaning(comparison: Comparison, cleaned: bool) -> list[str]:
     """Sum up what was rejected in a cohort, and which subjects' data is in doubt."""
+    subjects = comparison.subjects
     rejected, sentences = subjects["n_rejected"], []
     if rejected.any():
         share = rejected / (rejected + subjects["n_trials"])
@@ -35,12 +35,12 @@ def cleaning(study: Study, subjects: pd.DataFrame) -> list[str]:
             f"{rejected.sum() + subjects['n_trials'].sum()}; the most, {share.max():.0%}, in "
             f"{subjects.loc[share.idxmax(), 'subject']}."
         )
-    doubtful = [s for s, result in study.items() if "quality" in map(kind_of, result.notes)]
+    doubtful = sum("quality" in map(kind_of, own.notes) for own in comparison.remarks.values())
     if doubtful:
         advice = " --clean leaves out outlying trials and noisy channels."
         sentences.append(
-            f"The data of {len(doubtful)} of {len(study)} subjects raises doubts, which the report "
-            f"lists under Data quality.{advice * (not study[doubtful[0]].settings.clean)}"
+            f"The data of {doubtful} of {len(subjects)} subjects raises doubts, which the report "
+            f"lists under Data quality.{advice * (not cleaned)}"
         )
     return sentences
 

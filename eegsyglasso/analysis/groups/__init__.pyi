@@ -7,6 +7,7 @@ from ._compare import compare_groups as compare_groups
 from ._compare import plan as plan
 from ._graphs import Collection as Collection
 from ._graphs import GroupGraph as GroupGraph
+from ._graphs import Remarks as Remarks
 from ._graphs import collect as collect
 from ._graphs import to_show as to_show
 from ._question import Question as Question

@@ -14,7 +14,7 @@ from .._result import Result, lacking
 from .._scores import MEASURES, TIME_MEASURES
 from ..measures import Array
 from ._confounds import confounds
-from ._graphs import Collection, GroupGraph, collect
+from ._graphs import Collection, GroupGraph, Remarks, collect
 from ._plan import Plan, make_plans
 from ._question import Question, check_contrast, read_variables, rows_for
 from ._tables import LEVEL, Tester
@@ -59,6 +59,8 @@ class Comparison:
         As they were asked for.
     variables : pandas.DataFrame
         The covariates and the predictor, with the rows of `subjects`.
+    remarks : dict
+        By subject: what was left out of it, its ``notes`` and its ``shortfalls``.
     labels : list of str
     positions : ndarray, shape (n_nodes, 3)
         The electrodes, in metres in MNE's head frame.
@@ -82,6 +84,7 @@ class Comparison:
     covariates: tuple[str, ...] = ()
     predictor: str | None = None
     variables: pd.DataFrame = field(default_factory=pd.DataFrame)
+    remarks: dict[str, Remarks] = field(default_factory=dict)
     labels: list[str] = field(default_factory=list)
     positions: Array = field(default_factory=lambda: np.empty((0, 3)))
     interaction: "Comparison | None" = None
@@ -210,6 +213,7 @@ def compare(
                 covariates=tuple(question.covariates),
                 predictor=question.predictor,
                 variables=variables,
+                remarks=found.remarks,
                 labels=found.first.labels,
                 positions=found.first.positions,
                 **tester.tables(subjects[names], np.array(found.arrays["graph"]), couplings),

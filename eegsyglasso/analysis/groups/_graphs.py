@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -70,6 +70,17 @@ class GroupGraph:
         return pd.DataFrame({"channel": self.labels, "degree": degree, "strength": strength})
 
 
+class Remarks(NamedTuple):
+    """What a result says in words, so that a report need not load it again."""
+
+    dropped_channels: dict[str, str]
+    interpolated: dict[str, str]
+    dropped_trials: dict[int, str]
+    skipped_files: dict[str, str]
+    notes: list[str]
+    shortfalls: list[str]
+
+
 @dataclass(frozen=True)
 class Collection:
     """Results in the order of their subjects, with channels in the order of the first."""
@@ -77,6 +88,7 @@ class Collection:
     first: Result
     subjects: pd.DataFrame
     arrays: dict[str, list[Any]]  # by view, "graph", "lags" and "noise"; None where one is lacking
+    remarks: dict[str, Remarks]
 
     @property
     def same_times(self) -> bool:
@@ -112,7 +124,8 @@ def to_show(subjects: pd.DataFrame, column: str) -> pd.DataFrame:
 
 def collect(results: Iterable[Result], within: bool) -> Collection:
     """Check that results are comparable; `within` lets their conditions and events differ."""
-    rows, arrays, first = {}, defaultdict(dict), None  # type: ignore[var-annotated]
+    rows, remarks, first = {}, {}, None
+    arrays: dict[str, dict[str, Array]] = defaultdict(dict)
     for result in results:
         first = first or result
         _check_comparable(first, result, within)
@@ -120,6 +133,8 @@ def collect(results: Iterable[Result], within: bool) -> Collection:
         if name in rows:
             raise InputError(f"{name} is given twice; each subject must count once.")
         rows[name] = facts(result) | result.measures() | provenance(result)
+        left_out = result.dropped_channels, result.interpolated, result.dropped_trials
+        remarks[name] = Remarks(*left_out, result.skipped_files, result.notes, result.shortfalls())
         order = [result.labels.index(label) for label in first.labels]
         matrices = {"graph": result.graph()} | {v: result.coupling(v) for v in result.views}
         for key, matrix in matrices.items():
@@ -130,7 +145,7 @@ def collect(results: Iterable[Result], within: bool) -> Collection:
         raise InputError("There are no results to compare.")
     names = sorted(rows)
     lists = {key: [found.get(name) for name in names] for key, found in arrays.items()}
-    return Collection(first, pd.DataFrame([rows[name] for name in names]), lists)
+    return Collection(first, pd.DataFrame([rows[name] for name in names]), lists, remarks)
 
 
 def _check_comparable(first: Result, other: Result, within: bool) -> None:
