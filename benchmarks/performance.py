@@ -179,7 +179,7 @@ def trials(data: Path) -> Rows:
 
 def large(data: Path) -> Rows:
     """Many channels and long trials, with the search for the default densities."""
-    for shape, sfreq in ((256, 256, 60), 256.0), ((61, 1024, 60), 256.0), ((61, 1024, 60), 1024.0):
+    for shape, sfreq in ((256, 256, 60), 256.0), ((61, 1024, 60), 256.0):
         (spent, _), peak = alone(_fit, shape, sfreq, None, 1)
         work = f"{' × '.join(map(str, shape))} at {sfreq:g} Hz (simulated)"
         measured = f"{spent / yardstick():.0f} Y ({spent:.0f} s), {peak:.0f} MB"

@@ -1,6 +1,7 @@
 """A design and its tests, in plain words."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -81,6 +82,12 @@ def where(comparison: Comparison) -> list[str]:
             silent.append(str(view))
         else:
             sentences.append(_pairs(str(view), passed, len(tests), comparison))
+    whole = comparison.global_tests
+    if whole.loc[whole["p_adjusted"] <= LEVEL, "view"].isin(["direct", "total"]).any():
+        sentences.append(
+            "Direct and total coupling also change with the strength and the spectrum of "
+            "sources, so a difference in them need not be one of connections."
+        )
     if silent:
         views = " or ".join(filter(None, [", ".join(silent[:-1]), silent[-1]]))
         sentences.append(f"No single pair of {views} coupling passes a false discovery rate of 5%.")
@@ -91,9 +98,7 @@ def _pairs(view: str, passed: pd.DataFrame, n_pairs: int, comparison: Comparison
     sizes = passed["effect_size"].fillna(0)
     symbol = {"predictor": "r", "omnibus": "η²", "repeated": "η²"}.get(comparison.design, "g")
     top = passed.loc[sizes.abs().nlargest(_NAMED_PAIRS).index].itertuples()
-    named = ", ".join(
-        f"{row.source}–{row.target} ({symbol} = {row.effect_size:.2f})" for row in top
-    )
+    named = ", ".join(_pair(row, view == "lagged" and symbol != "η²", symbol) for row in top)
     direction = ""
     if view != "lagged" and symbol != "η²":  # a lagged pair's sign depends on which end is first
         words = ("rising", "falling")
@@ -104,6 +109,13 @@ def _pairs(view: str, passed: pd.DataFrame, n_pairs: int, comparison: Comparison
         f"In {_VIEWS[view]}, a false discovery rate of 5% passes {len(passed)} of {n_pairs} "
         f"pairs{direction}. Largest: {named}."
     )
+
+
+def _pair(row: Any, directed: bool, symbol: str) -> str:
+    if not directed:
+        return f"{row.source}–{row.target} ({symbol} = {row.effect_size:.2f})"
+    first, second = (row.source, row.target)[:: 1 if row.effect_size > 0 else -1]
+    return f"the lead of {first} over {second} ({symbol} = {abs(row.effect_size):.2f})"
 
 
 def _measure_tests(comparison: Comparison) -> list[str]:

@@ -107,7 +107,7 @@ def _cohort(study: Study, comparison: Comparison) -> list[str]:
     findings += [note for note, count in doubts.items() if count == len(study)]
     if some := [note for note, count in doubts.items() if count < len(study)]:
         n = sum(not set(some).isdisjoint(own.notes) for own in remarks.values())
-        findings.append(f"{n} of {len(study)} subjects have a note on a view, such as: {some[0]}")
+        findings.append(f"In {n} of {len(study)} subjects a view has a caveat, such as: {some[0]}")
     if not subjects["n_node_edges"].any():
         findings += first.shortfalls()[:1]
     elif short := [subject for subject, own in remarks.items() if own.shortfalls]:
