@@ -183,9 +183,11 @@ def _trim(footing: Footing, surveys: Surveys) -> None:
     """Drop the last sample that rounding at different rates leaves to some subjects."""
     n_times = min(survey.n_times for survey in surveys.values())
     for subject, survey in surveys.items():
-        if survey.n_times > n_times:
-            window = (survey.start - 1e-9, survey.start + (n_times - 0.75) / survey.sfreq)
-            footing.settings[subject] = replace(footing.settings[subject], window=window)
+        own, stop = footing.settings[subject], survey.start + (n_times - 0.75) / survey.sfreq
+        if survey.n_times > n_times and own.window:
+            footing.settings[subject] = replace(own, window=(own.window[0], stop))
+        elif survey.n_times > n_times:
+            footing.settings[subject] = replace(own, crop=(survey.start, stop))
     footing.notes.append(_note(f"Trials were trimmed to a common {n_times} samples."))
 
 

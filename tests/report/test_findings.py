@@ -56,7 +56,7 @@ def test_a_report_opens_with_its_design_and_verdict(study, design, sentences, mo
     run_cohort(cohort, out, preset="study", table=table, figures=False, jobs=1, **design)
     page = text(out)
     places = [page.index(sentence) for sentence in sentences]
-    assert places == sorted(places) and "Largest: the lead of F3 over P4" in page
+    assert places == sorted(places) and re.search("Largest: (F3–P4|the lead of F3 over P4)", page)
     assert (out / "group_interaction_total.png").exists() == ("within" in design)
 
 

@@ -3,7 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from data_loaders import Recording, kind_of
-from eegsyglasso import InputError, analysis, analyze
+from eegsyglasso import InputError, Settings, analysis, analyze, prepare
+from eegsyglasso.preprocessing import survey
+from eegsyglasso.running._footing import common_footing
 
 
 def footing(study):
@@ -29,6 +31,32 @@ def test_any_mix_of_rates_lengths_and_starts_ends_equal(quick, noise, tmp_path, 
     study = quick(cohort, tmp_path, preset=preset)
     assert not study.failed and len({(len(r.times), r.sfreq) for r in study.values()}) == 1
     assert any("original sampling rate" in note for note in study.comparison.notes)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"resample": "band"}, {"band": None}, {"window": (0.1, 0.6)}], ids=str
+)
+def test_random_timings_get_one_time_axis(noise, recording, options):
+    rng = np.random.default_rng(0)
+    for _ in range(12):
+        cohort = {
+            f"s{k}": noise(
+                k,
+                recording.ch_names[:3],
+                sfreq=rng.choice([64, 100, 128, 250, 256, 500, 512.5]),
+                seconds=rng.choice([1, 1, 2, 1.2, rng.uniform(0.95, 3)]),
+                n_trials=3,
+                tmin=rng.choice([0, -0.2]),
+            )
+            for k in range(3)
+        }
+
+        def look(wanted, cohort=cohort):
+            return {name: survey(cohort[name], settings) for name, settings in wanted.items()}
+
+        agreed = common_footing(list(cohort), Settings(**options), look, False).settings
+        prepared = [prepare(cohort[name], agreed[name]) for name in cohort]
+        assert len({(len(p.times), round(p.sfreq, 6)) for p in prepared}) == 1, agreed
 
 
 def test_a_subject_with_few_channels_fails_alone(quick, noise, recording, tmp_path):

@@ -155,6 +155,9 @@ def _check_comparable(first: Result, other: Result, within: bool) -> None:
             "Fit all subjects on the same ones, with `picks` or through run_cohort."
         )
     free = {*_FREE, *("conditions", "events") * within}
+    windows = first.settings.window, other.settings.window
+    if all(windows) and np.ptp(np.array(windows), axis=0).max() <= 2 / first.sfreq:
+        free.add("window")  # a common footing can move its end by a sample
     ours, theirs = vars(first.settings), vars(other.settings)
     different = [name for name in ours if name not in free and ours[name] != theirs[name]]
     if first.density != other.density and len(first.times) == len(other.times):
