@@ -68,6 +68,6 @@ def _cause(error: Exception) -> str:
         return "the download was cut off"
     if isinstance(error, requests.ConnectionError | requests.Timeout):
         return "the server cannot be reached"
-    if "does not match the known hash" in str(error):
+    if type(error) is ValueError:  # Pooch's own; a bad address raises a subclass.
         return "the checksum is wrong, so the download was discarded"
     return str(error).rstrip(".")

@@ -15,6 +15,7 @@ from .quality import cleaning
 
 _SIMULATED = "This data is simulated. It says nothing about any brain."
 _LIKE_NOISE = 0.9
+_FAINT = 0.4  # with the study preset, real EEG shares 0.6 to 0.8 of its edges with the head
 
 
 def subject_findings(result: Result) -> list[str]:
@@ -34,7 +35,7 @@ def subject_findings(result: Result) -> list[str]:
     )
     findings += result.shortfalls()
     findings += _neighbours(scores["neighbour_share"], result.density["node"])
-    findings += head_findings(result)
+    findings += head_findings(result) + _faint(scores["conduction_share"], result)
     findings += [note for note in result.notes if kind_of(note) in ("view", "quality")]
     if not math.isnan(scores["asymmetry"]):
         frontal = scores["frontal_asymmetry"]
@@ -103,6 +104,7 @@ def _cohort(study: Study, comparison: Comparison) -> list[str]:
             "in a spherical head. Groups can differ in their heads as well as in their brains."
         )
     findings += [f"On average, {text[0].lower()}{text[1:]}" for text in averages + _time(means)]
+    findings += _faint(share, first)
     doubts = Counter(n for own in remarks.values() for n in own.notes if kind_of(n) == "view")
     findings += [note for note, count in doubts.items() if count == len(study)]
     if some := [note for note, count in doubts.items() if count < len(study)]:
@@ -131,6 +133,15 @@ def _neighbours(share: float, density: float) -> list[str]:
     cause = " Volume conduction alone produces such edges." if share > 2 * density else ""
     return [
         f"{share:.0%} of the edges join the closest {100 * density:.3g}% of electrode pairs.{cause}"
+    ]
+
+
+def _faint(share: float, result: Result) -> list[str]:
+    if not (share < _FAINT and result.settings.model == "syglasso"):
+        return []
+    return [
+        "So small a share of the head's edges suggests that the graph over electrodes is largely "
+        "noise, as the paper's estimator leaves it on small caps. Try --preset study."
     ]
 
 

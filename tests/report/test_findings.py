@@ -2,12 +2,14 @@
 
 import html
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from eegsyglasso import run_cohort, run_subject, simulate_head
 from eegsyglasso.report import figures
+from eegsyglasso.report.findings import subject_findings
 
 CAP = ["F3", "Fz", "F4", "C3", "C4", "P3", "Pz", "P4"]
 
@@ -63,3 +65,9 @@ def test_a_report_opens_with_its_design_and_verdict(study, design, sentences, mo
 def test_a_graph_with_no_room_for_an_edge_says_what_to_do(recording, tmp_path):
     run_subject(recording, tmp_path, picks=recording.ch_names[:4])
     assert "5% of its 6 pairs is less than one edge. Raise the density" in text(tmp_path)
+
+
+def test_a_graph_that_lacks_even_the_heads_edges_is_doubted(result):
+    assert "largely noise, as" not in " ".join(subject_findings(result))
+    unlike = replace(result, conduction_factor=1.0 * (result.graph() == 0))
+    assert "largely noise, as" in " ".join(subject_findings(unlike))

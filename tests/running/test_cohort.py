@@ -146,12 +146,25 @@ def test_workers_use_one_blas_thread():
         assert dict(run({"a": threads})) == {"a": {1}}
 
 
-def test_a_dask_cluster_gives_the_same_and_survives_a_dead_worker(files, serial, tmp_path):
+def test_a_dask_cluster_gives_the_same_and_survives_a_dead_worker(
+    files, serial, quick, noise, tmp_path
+):
+    halves = {f"s{k}": noise(k, conditions=["a", "b"] * 8, n_trials=16) for k in range(6)}
+    table = pd.DataFrame({"age": [20, 31, 25, 48, 33, 60]}, index=list(halves))
+    design = {"preset": "study", "within": ("a", "b"), "covariates": ["age"], "table": table}
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, scheduler_kwargs={"allowed_failures": 0}, **options) as cluster:
-        run_cohort(data_loaders.load(files), tmp_path, scheduler=cluster.scheduler_address)
+        run_cohort(
+            data_loaders.load(files), tmp_path / "paper", scheduler=cluster.scheduler_address
+        )
+        for where in ({"scheduler": cluster.scheduler_address}, {"jobs": 1}):
+            quick(
+                halves, tmp_path / "study" / next(iter(where)), **design, **{"jobs": None} | where
+            )
         with workers(None, cluster.scheduler_address) as run:
             (death,) = dict(run({"dies": partial(os._exit, 1)})).values()
             (pid,) = dict(run({"pid": os.getpid})).values()
-    assert tables(tmp_path) == tables(serial.folder)
+    assert tables(tmp_path / "paper") == tables(serial.folder)
+    assert tables(tmp_path / "study/scheduler") == tables(tmp_path / "study/jobs")
+    assert len(pd.read_csv(tmp_path / "study/jobs/global_tests.tsv", sep="\t")) == 4
     assert "died" in death.reason and isinstance(pid, int) and pid != os.getpid()
