@@ -161,7 +161,7 @@ class Result:
             If this fit does not have the view; see `views`.
         """
         if kind not in self.views:
-            raise InputError(f"{self.subject}: {lacking(kind, self.settings)}")
+            raise self._lacks(kind)
         if kind == "lagged":
             return np.array(self.lagged)
         factors = list(self.factors.values())
@@ -201,7 +201,7 @@ class Result:
             return np.where(np.array(self.lagged_p, float) <= LAGGED_LEVEL, self.coupling(mode), 0)
         if mode == "conduction":
             if self.conduction_factor is None:
-                raise InputError(f"{self.subject}: {lacking(mode, self.settings)}")
+                raise self._lacks(mode)
             return threshold(self.conduction_factor, self.density["node"])
         if mode not in self.factors:
             raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
@@ -317,6 +317,12 @@ class Result:
         """
         file = _file(path)
         write_files(file.parent, {file.name: encode(vars(self))})
+
+    def _lacks(self, view: str) -> InputError:
+        why = lacking(view, self.settings)
+        if self.recorded_sfreq is None and view in ("lagged", "conduction"):
+            why = f"a result of format version 1 has no {view} graph. Fit the recording again."
+        return InputError(f"{self.subject}: {why}")
 
     def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
         """Return a mode's node names, and the name and values of a fact about each."""

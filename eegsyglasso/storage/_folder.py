@@ -92,8 +92,10 @@ def subject_figures(folder: Path) -> dict[str, bytes]:
 
 
 def publish_subject(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write a subject's files, the summary last, and remove the earlier ones that they outdate."""
-    write_files(folder, files, marker=SUMMARY, stale=intact(folder, SUMMARY)[0])
+    """Write a subject's changed files, the summary last, and remove those that they outdate."""
+    before = intact(folder, SUMMARY)[0]
+    changed = {name: file for name, file in files.items() if before.get(name) != file}
+    write_files(folder, changed, marker=SUMMARY, stale=before.keys() - files.keys())
 
 
 def publish_run(

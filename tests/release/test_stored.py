@@ -1,6 +1,6 @@
 """The fixtures are simulated, and each was written by the release of its format version.
 
-Never regenerate them. The cohort's figures and report were left out to keep it small.
+Never regenerate them. The cohorts hold only what is read back, to keep them small.
 """
 
 import json
@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from eegsyglasso import load_result, load_study
+from data_loaders import kind_of
+from eegsyglasso import InputError, load_result, load_study
 
 HERE = Path(__file__).parent
 
@@ -23,12 +24,16 @@ def folder(tmp_path):
     return tmp_path / "cohort"
 
 
-def assert_whole(path):
+def assert_whole(path, version=1):
     result = load_result(path)
     with np.load(path) as file:
         arrays = dict(file)
     stored = json.loads(str(arrays.pop("metadata")))
-    assert arrays.pop("format_version") == 1
+    assert arrays.pop("format_version") == version
+    kinds = json.loads(str(arrays.pop("kinds", "{}")))
+    assert [kind_of(note) for note in result.notes] == kinds.get(
+        "notes", ["other"] * len(result.notes)
+    )
     for key, array in arrays.items():
         kind, _, mode = key.partition("_")
         held = {"factor": result.factors, "stability": result.stability}.get(kind)
@@ -40,7 +45,27 @@ def assert_whole(path):
 
 
 def test_a_version_1_result_opens_whole():
-    assert len(assert_whole(HERE / "simulated_format_1.npz").edges()) == 5
+    result = assert_whole(HERE / "simulated_format_1.npz")
+    assert len(result.edges()) == 5 and result.views == ("direct",)
+    for view in ("lagged", "conduction"):
+        with pytest.raises(InputError, match=f"format version 1 has no {view} graph"):
+            result.graph(view)
+
+
+def test_a_version_2_cohort_opens_whole(tmp_path):
+    shutil.unpack_archive(HERE / "simulated_cohort_2.zip", tmp_path)
+    study, manifest = load_study(tmp_path), json.loads((tmp_path / "cohort.json").read_text())
+    assert manifest.pop("format_version") == 2
+    assert manifest.pop("note_kinds") == [kind_of(note) for note in study.notes]
+    assert {name: getattr(study, name) for name in manifest} == manifest
+    for name in study.folders.values():
+        assert assert_whole(tmp_path / name / "result.npz", 2).views == (
+            "direct",
+            "total",
+            "lagged",
+        )
+    stored = pd.read_csv(tmp_path / "global_tests.tsv", sep="\t")
+    assert_allclose(study.comparison.global_tests["p_adjusted"], stored["p_adjusted"])
 
 
 def test_a_version_1_cohort_opens_whole_and_gives_its_tests_again(folder):
