@@ -34,6 +34,7 @@ class Band:
     folder: Path
     settings: Settings
     failed: dict[str, str] = field(default_factory=dict)
+    refused: dict[tuple[str, Settings], str] = field(default_factory=dict)  # fits that failed
     absent: set[str] = field(default_factory=set)
     done: dict[str, Settings] = field(default_factory=dict)
     fitted: set[str] = field(default_factory=set)
@@ -89,6 +90,11 @@ class CohortFit:
             ]
             footing = common_footing(alive, band.settings, look, self.equalize_trials)
             band.failed |= footing.misfits
+            refused = [attempt for attempt in footing.settings.items() if attempt in band.refused]
+            if refused and not band.failed.keys() & alive:
+                # Only the one with the least data, for whose sake the others may have been cut.
+                least = min(refused, key=lambda attempt: self._overview(band, attempt[0]).size)
+                band.failed[least[0]] = band.refused[least]
             if not band.failed.keys() & alive:
                 return footing
 
@@ -137,7 +143,7 @@ class CohortFit:
         for (name, subject), files in self._each(fits, rewrites, "Fitting"):
             band = self.bands[name]
             if isinstance(files, Failure):
-                band.failed[subject] = files.reason
+                band.refused[subject, pending[name, subject]] = files.reason
                 continue
             for folder in (self.out, band.folder):
                 storage.retract(folder)

@@ -102,7 +102,7 @@ def _common_channels(
         label: subjects
         for label, subjects in lacking.items()
         if settings.clean
-        and 0 < len(subjects) <= max(1, _REBUILT * len(usable))
+        and 0 < len(subjects) <= _REBUILT * len(usable)
         and (label in named or all(label in usable[s].unusable for s in subjects))
     }
     common = [label for label, subjects in lacking.items() if not subjects or label in rebuilt]

@@ -26,6 +26,11 @@ class Overview:
     fingerprint: str
     description: dict[str, Any]  # stored with a result, but no reason to refit
 
+    @property
+    def size(self) -> int:
+        """The number of values in the subject's own tensor."""
+        return len(self.survey.labels) * self.survey.n_times * self.survey.n_trials
+
 
 @dataclass(frozen=True)
 class Absent:

@@ -93,6 +93,15 @@ def test_a_failed_subject_has_no_effect_on_the_others(
     assert_allclose(study["a"].factors["node"], analyze(cohort["a"]).factors["node"])
 
 
+def test_those_that_fail_only_on_a_failed_subjects_footing_are_fitted(
+    quick, noise, recording, tmp_path
+):
+    cohort = {"a": noise(0), "b": noise(1, recording.ch_names[1:]), "few": noise(2, n_trials=4)}
+    study = quick(cohort, tmp_path, equalize_trials=True, split_half=True)
+    assert list(study.failed) == ["few"] and "split-half needs" in study.failed["few"]
+    assert [len(result.trials) for result in study.values()] == [12, 12]
+
+
 def test_a_lost_group_keeps_its_causes(quick, noise, tmp_path):
     cohort = {"c": noise(0, group="control"), "p": noise(1, n_trials=2, group="patient")}
     study = quick(cohort, tmp_path, contrast=("patient", "control"))
