@@ -74,7 +74,7 @@ def command_reference() -> list[str]:
     """Give each command's own help."""
     lines, program = heading("Command reference", "="), get_command(app)
     for name, command in program.commands.items():
-        context = command.context_class(command, info_name=f"eegsyglasso {name}", terminal_width=88)
+        context = command.context_class(command, info_name=f"eegsyglasso {name}", terminal_width=80)
         lines += [*heading(name, "-"), ".. code-block:: text", ""]
         lines += [f"   {line}" for line in command.get_help(context).splitlines()]
     return lines
