@@ -62,7 +62,7 @@ def plot_coupling_tests(comparison: Comparison, view: str = "direct") -> Figure:
         draw_arrows(scalp, places, arcs(places, i, j), sizes[i, j] / limit)
     else:
         draw_graph(scalp, sizes, nodes, colours, norm, dotted)
-    scalp.set_title(_caption(len(passed), len(tests), directed), fontsize=10)
+    scalp.set_title(_caption(len(passed), len(tests), _arrows(comparison) * directed), fontsize=10)
     full = colormaps["PuOr_r" if signed else "magma_r"]
     order = _draw_axes(matrix, comparison)
     cells = np.ix_(order, order)
@@ -103,15 +103,22 @@ def _draw_axes(ax: Axes, comparison: Comparison) -> Any:
     return order
 
 
-def _caption(n_passed: int, n_pairs: int, directed: bool) -> str:
+def _caption(n_passed: int, n_pairs: int, arrows: str) -> str:
     text = f"{n_passed} of {n_pairs} pairs pass a false discovery rate of {LEVEL:.0%}"
     if not n_passed:
         text += "\ndotted: the largest effects, descriptive only"
     elif n_passed > _MOST:
         text += f"\nthe {_MOST} largest are drawn"
-    return text + "\nan arrow starts at the electrode whose lead is greater" * (
-        directed and n_passed > 0
+    return text + arrows * (n_passed > 0)
+
+
+def _arrows(comparison: Comparison) -> str:
+    where = (
+        f"in {comparison.contrast[0]}"
+        if comparison.contrast
+        else f"as {comparison.predictor} rises"
     )
+    return "\n" + literal(f"an arrow's start leads its end more {where}", 70)
 
 
 def _size_label(comparison: Comparison) -> str:

@@ -111,7 +111,9 @@ def _cohort(
 def _tests(comparison: Comparison, suffix: str) -> list[Section]:
     sides = zip("ab", comparison.contrast, strict=False)
     key = paragraph(" ".join(f"Group {side} is {name}." for side, name in sides))
-    repeats = ["group_a", "group_b", "sd_a", "sd_b"] + ["effect_size"] * bool(comparison.contrast)
+    repeats = ["group_a", "group_b", "sd_a", "sd_b", "t"] + ["effect_size"] * bool(
+        comparison.contrast
+    )
     tables = {
         "Pairs with the smallest p": comparison.coupling_tests.groupby("view").head(_PAIRS),
         "Tests of measures": comparison.tests.drop(columns=repeats),
