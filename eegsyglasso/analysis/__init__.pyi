@@ -1,6 +1,5 @@
 from . import measures as measures
 from ._features import CouplingFeatures as CouplingFeatures
-from ._fit import SURPLUS as SURPLUS
 from ._fit import describe_fit as describe_fit
 from ._outputs import facts as facts
 from ._outputs import subject_files as subject_files

@@ -131,7 +131,7 @@ class Result:
     @property
     def title(self) -> str:
         """The subject with its group, marked if simulated or not converged."""
-        marks = list(filter(None, [self.group]))
+        marks = [self.group] if self.group else []
         marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
         return self.subject + (f" ({', '.join(marks)})" if marks else "")
 
