@@ -1,4 +1,4 @@
-"""`interface_1.json` describes the first release. Never regenerate it; add to the package only."""
+"""Each `interface_N.json` describes a release. Never regenerate one; add to the package only."""
 
 import json
 from pathlib import Path
@@ -7,37 +7,49 @@ import pytest
 
 from eegsyglasso import run_cohort, run_subject
 
-RELEASED = json.loads(Path(__file__).with_name("interface_1.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("interface_*.json"))
+}
 
 
-def test_names_stay_at_their_paths(interface):
-    assert set(RELEASED["python"]) - set(interface["python"]) == set()
+@pytest.fixture(params=RELEASES)
+def released(request):
+    return RELEASES[request.param]
 
 
-def test_parameters_keep_their_names_places_and_defaults(interface):
-    for name, released in RELEASED["python"].items():
+def test_names_stay_at_their_paths(released, interface):
+    assert set(released["python"]) - set(interface["python"]) == set()
+
+
+def test_parameters_keep_their_names_places_and_defaults(released, interface):
+    for name, before in released["python"].items():
         now = interface["python"][name]
-        assert [p for p in released if p not in now] == [], name
-        positional = [p for p in released if p[1].startswith("POSITIONAL")]
+        assert [p for p in before if p not in now] == [], name
+        positional = [p for p in before if p[1].startswith("POSITIONAL")]
         assert now[: len(positional)] == positional, name
-        added = [p for p in now if p not in released]
+        added = [p for p in now if p not in before]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name
 
 
-def test_commands_keep_their_flags(interface):
-    for command, flags in RELEASED["commands"].items():
+def test_commands_keep_their_flags(released, interface):
+    for command, flags in released["commands"].items():
         assert flags.items() <= interface["commands"][command].items(), command
 
 
-@pytest.mark.parametrize("command", ["subject", "cohort"])
-def test_output_files_keep_their_names_and_columns(command, small_cohort, tmp_path):
-    if command == "subject":
+@pytest.mark.parametrize("run", ["subject", "cohort", "study"])
+def test_output_files_keep_their_names_and_columns(run, small_cohort, tmp_path):
+    if run == "subject":
         run_subject(small_cohort()["sim01"], tmp_path, trial_graph=True)
-    else:
+    elif run == "cohort":
         run_cohort(small_cohort(4, n_times=32), tmp_path, jobs=1, density=0.2)
-    for name, columns in RELEASED[command].items():
-        content = (tmp_path / name).read_bytes()
-        if name.endswith(".tsv"):  # programs may also count columns from the left
-            assert content.decode().split("\n")[0].split("\t")[: len(columns)] == columns, name
-        elif name.endswith(".json"):
-            assert set(columns) <= set(json.loads(content)), name
+    else:
+        run_cohort(small_cohort(4, n_times=128), tmp_path, jobs=1, preset="study")
+    for released in RELEASES.values():
+        for name, columns in released.get(run, {}).items():
+            content = (tmp_path / name).read_bytes()
+            if name.endswith(".tsv"):  # programs may also count columns from the left
+                header = content.decode().split("\n")[0].split("\t")
+                assert header[: len(columns)] == columns, name
+            elif name.endswith(".json"):
+                assert set(columns) <= set(json.loads(content)), name

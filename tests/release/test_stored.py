@@ -52,20 +52,33 @@ def test_a_version_1_result_opens_whole():
             result.graph(view)
 
 
-def test_a_version_2_cohort_opens_whole(tmp_path):
-    shutil.unpack_archive(HERE / "simulated_cohort_2.zip", tmp_path)
+def test_a_version_2_result_opens_whole():
+    result = assert_whole(HERE / "simulated_format_2.npz", 2)
+    assert result.views == ("direct", "total", "lagged")
+    assert list(result.interpolated) == ["Cz"] and set(result.stability) == {"node", "time"}
+
+
+@pytest.mark.parametrize("archive", ["simulated_cohort_2.zip", "simulated_adjusted_cohort_2.zip"])
+def test_a_version_2_cohort_opens_whole(archive, tmp_path):
+    shutil.unpack_archive(HERE / archive, tmp_path)
     study, manifest = load_study(tmp_path), json.loads((tmp_path / "cohort.json").read_text())
     assert manifest.pop("format_version") == 2
     assert manifest.pop("note_kinds") == [kind_of(note) for note in study.notes]
     assert {name: getattr(study, name) for name in manifest} == manifest
     for name in study.folders.values():
-        assert assert_whole(tmp_path / name / "result.npz", 2).views == (
-            "direct",
-            "total",
-            "lagged",
-        )
-    stored = pd.read_csv(tmp_path / "global_tests.tsv", sep="\t")
-    assert_allclose(study.comparison.global_tests["p_adjusted"], stored["p_adjusted"])
+        result = assert_whole(tmp_path / name / "result.npz", 2)
+        assert result.views == ("direct", "total", "lagged")
+    assert {"direct", "total", "lagged"} <= set(study.comparison.global_tests["view"])
+
+
+def test_a_version_2_cohort_gives_its_adjusted_differences_again(tmp_path):
+    """Later releases may correct a p-value, but the data must still say the same."""
+    shutil.unpack_archive(HERE / "simulated_adjusted_cohort_2.zip", tmp_path)
+    pair = ["view", "source", "target"]
+    stored = pd.read_csv(tmp_path / "coupling_tests.tsv", sep="\t", index_col=pair)
+    again = load_study(tmp_path).comparison.coupling_tests.set_index(pair).loc[stored.index]
+    columns = ["mean_a", "mean_b", "difference"]
+    assert_allclose(again[columns], stored[columns], atol=1e-6)
 
 
 def test_a_version_1_cohort_opens_whole_and_gives_its_tests_again(folder):
