@@ -20,9 +20,10 @@ import pandas as pd
 import data_loaders
 from data_loaders import Recording
 from eegsyglasso import Settings, prepare
-from eegsyglasso.analysis._fit import fit, shown_density
-from eegsyglasso.analysis.measures import Array, dice
+from eegsyglasso._types import Array
+from eegsyglasso.analysis.measures import dice
 from eegsyglasso.models import threshold
+from eegsyglasso.subject._fit import fit, shown_density
 
 SHARE, SECONDS = 0.1, 60
 KINDS = ("steps", "bursts", "blinks", "loose")

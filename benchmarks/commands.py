@@ -34,7 +34,7 @@ from performance import (
 
 import eegsyglasso
 from eegsyglasso import stats
-from eegsyglasso.analysis import clear_references
+from eegsyglasso.subject import clear_references
 
 LIBRARIES = "import mne, matplotlib.pyplot, pandas, sklearn, numba, nilearn.plotting"
 STUDY, PATTERN = "data/studies/schizophrenia", "{group}/{person}.eea"

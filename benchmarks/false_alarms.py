@@ -20,7 +20,7 @@ import pandas as pd
 
 import data_loaders
 from eegsyglasso import Comparison, Result, analyze, simulate_head
-from eegsyglasso.analysis.groups import Collection, Question, collect, compare
+from eegsyglasso.groups import Collection, Question, collect, compare
 
 LEVEL = 0.05
 PERMUTATIONS = 499

@@ -24,12 +24,12 @@ from scipy.stats import binomtest
 import data_loaders
 from data_loaders import Recording
 from eegsyglasso import Settings, prepare, simulate_head
-from eegsyglasso.analysis import analyze_subject
-from eegsyglasso.analysis.lagged._graph import lagged_coupling, out_of_step
-from eegsyglasso.analysis.lagged._null import blocks, family_wise
-from eegsyglasso.analysis.lagged._scores import without_evoked
-from eegsyglasso.analysis.measures import Array
+from eegsyglasso._types import Array
 from eegsyglasso.preprocessing import Prepared
+from eegsyglasso.subject import analyze_subject
+from eegsyglasso.subject.lagged._graph import lagged_coupling, out_of_step
+from eegsyglasso.subject.lagged._null import blocks, family_wise
+from eegsyglasso.subject.lagged._scores import without_evoked
 
 STUDY, LEVEL = Settings(preset="study"), 0.05
 CAP_19 = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()

@@ -31,7 +31,7 @@ from threadpoolctl import threadpool_limits
 import data_loaders
 import eegsyglasso
 from eegsyglasso import SyGlasso
-from eegsyglasso.analysis import clear_references
+from eegsyglasso.subject import clear_references
 
 Rows = Iterator[tuple[str, str, str, bool]]  # work, measured, target, met
 

@@ -22,9 +22,10 @@ from sklearn.exceptions import ConvergenceWarning
 
 import data_loaders
 from eegsyglasso import Settings, SyGlasso, TeraLasso, Tlasso, prepare
-from eegsyglasso.analysis._fit import fit
-from eegsyglasso.analysis.measures import Array, dice
+from eegsyglasso._types import Array
+from eegsyglasso.analysis.measures import dice
 from eegsyglasso.models import n_edges, threshold
+from eegsyglasso.subject._fit import fit
 
 DENSITY, SURPLUS, BAND = 0.05, 2.8, (8.0, 13.0)
 

@@ -38,7 +38,7 @@ from eegsyglasso import (
     simulate_head,
     stats,
 )
-from eegsyglasso.analysis.measures import Array
+from eegsyglasso._types import Array
 
 STUDY = Settings(preset="study")
 PATTERNS = {"schizophrenia": "{group}/{person}.eea", "arithmetic": "{person}_{group}.edf"}

@@ -8,6 +8,7 @@ Kind: TypeAlias = Literal[
     "channels",  # about channels, their roles and positions
     "events",  # about events, and epochs that could not be cut
     "groups",  # about groups, persons and their table
+    "people",  # people may have been counted wrongly, which could change a test's answer
     "method",  # a step that was taken, which a methods paragraph repeats
     "unchosen",  # a channel or trial that the settings do not ask for
     "artefact",  # a channel or trial left out or rebuilt for its signal, or marked bad

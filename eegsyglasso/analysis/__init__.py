@@ -1,9 +1,12 @@
 """One subject, graph measures, group tests, cohorts and stored results."""
 
-import lazy_loader
+# This package only keeps public names at their released path. The code is in the packages
+# `subject`, `groups` and `simulation`.
+from ..groups import Comparison, GroupGraph, Study, compare_groups, load_study
+from ..simulation import planted_graph, simulate_cohort, simulate_head
+from ..subject import CouplingFeatures, Result, analyze, load_result
+from . import measures
 
-# The stub also offers names to the package's other parts; only these are public.
-__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "Comparison",
     "CouplingFeatures",

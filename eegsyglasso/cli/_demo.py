@@ -8,8 +8,9 @@ import typer
 from scipy.spatial.distance import pdist, squareform
 
 from .._settings import Settings
-from ..analysis import Result, simulate_head
 from ..models import strongest_edges
+from ..simulation import simulate_head
+from ..subject import Result
 from ._run import analyse_cohort
 
 SOURCE, TARGET, LAG = "F3", "P4", 90

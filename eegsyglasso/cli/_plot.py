@@ -8,9 +8,10 @@ import typer
 from data_loaders import InputError
 
 from .. import plotting
-from ..analysis import Result, load_result, load_study
+from ..groups import load_study
 from ..report import figures
 from ..storage import BANDS, MANIFEST, check_writable, lock, write_files
+from ..subject import Result, load_result
 
 
 def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, formats: str) -> None:

@@ -9,8 +9,7 @@ import typer
 from data_loaders import Cohort, InputError, Recording
 
 from .._settings import Settings
-from ..analysis import Study
-from ..analysis.groups import corrected
+from ..groups import Study, corrected
 from ..report.findings import cohort_findings, subject_findings
 from ..report.quality import data_quality
 from ..running import run_bands, run_subject_bands

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from data_loaders import InputError, electrodes
 
-from ..analysis import Result
+from ..subject import Result
 from ._scalp import edge_count
 from ._style import REGIONS, SIGNED, WEIGHT_LABEL, canvas, colour_bar, figure_of, largest, literal
 

@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError, electrodes
 
-from ..analysis import Comparison
-from ..analysis.groups import LEVEL
+from ..groups import LEVEL, Comparison
 from ._head import draw_arrows
 from ._layout import Array
 from ._scalp import arcs, draw_cap, draw_graph

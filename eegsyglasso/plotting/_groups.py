@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from ..analysis import MEASURES, Comparison, GroupGraph, Result
-from ..analysis.groups import to_show
+from ..groups import Comparison, GroupGraph, to_show
+from ..subject import MEASURES, Result
 from ._scalp import SHARE_LABEL, SIZE, draw_consensus, draw_graph, draw_subject
 from ._style import (
     NOISE,

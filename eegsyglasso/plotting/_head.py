@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from ..analysis import Result
 from ..models import strongest_edges
+from ..subject import Result
 from ._layout import Array, Layout
 from ._scalp import SIZE, arcs, draw_cap, draw_graph
 from ._style import (

@@ -14,8 +14,9 @@ from scipy.spatial import KDTree
 
 from data_loaders import electrodes
 
-from ..analysis import GroupGraph, Result
+from ..groups import GroupGraph
 from ..models import n_edges
+from ..subject import Result
 from ._layout import Array, Layout, layout
 from ._style import (
     REGIONS,

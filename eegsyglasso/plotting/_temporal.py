@@ -8,8 +8,9 @@ from matplotlib.patches import Patch
 
 from data_loaders import InputError
 
-from ..analysis import GroupGraph, Result
-from ..analysis.measures import lag_profile
+from ..groups import GroupGraph
+from ..subject import Result
+from ..subject.measures import lag_profile
 from ._scalp import edge_count
 from ._style import (
     NOISE,

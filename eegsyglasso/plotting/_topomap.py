@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from ..analysis import GroupGraph, Result
+from ..groups import GroupGraph
+from ..subject import Result
 from ._layout import layout
 from ._style import SERIES, canvas, colour_bar, figure_of, largest, literal, new_figure, pin
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from data_loaders import listing
 
-from ..analysis import MEASURES, Comparison
-from ..analysis.groups import LEVEL, stack
+from ..groups import LEVEL, Comparison, stack
+from ..subject import MEASURES
 
 _VIEWS = {
     "graph": "the drawn graph",

@@ -2,7 +2,7 @@
 
 import math
 
-from ..analysis import Result
+from ..subject import Result
 
 
 def head_findings(result: Result) -> list[str]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import plotting
-from ..analysis import Comparison, Result
+from ..groups import Comparison
+from ..subject import Result
 from . import _png
 
 if TYPE_CHECKING:

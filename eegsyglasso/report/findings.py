@@ -8,7 +8,8 @@ import pandas as pd
 
 from data_loaders import Note, kind_of
 
-from ..analysis import Comparison, Result, Study
+from ..groups import Comparison, Study
+from ..subject import Result
 from ._design import design_sentence, verdict, where
 from ._head import head_findings
 from .quality import cleaning

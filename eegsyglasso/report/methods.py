@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from data_loaders import kind_of
 
-from ..analysis import Comparison, Result, describe_fit
+from ..groups import Comparison
 from ..preprocessing import describe_preparation
+from ..subject import Result, describe_fit
 from ._design import describe_tests
 from ._head import head_methods
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from ..analysis import Comparison, Result, Study, facts
-from ..analysis.groups import stack
-from ..analysis.measures import region_edges
+from ..groups import Comparison, Study, stack
+from ..subject import Result, facts
+from ..subject.measures import region_edges
 from ._html import Section, bullets, image, page, paragraph, table
 from .figures import Plate
 from .findings import cohort_findings, subject_findings

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from data_loaders import kind_of
 
-from ..analysis import Comparison, Result
-from ..analysis.groups import Remarks
+from ..groups import Comparison, Remarks
 from ..preprocessing import tally
+from ..subject import Result
 
 
 def data_quality(result: Result | Remarks, brief: bool = False) -> list[str]:

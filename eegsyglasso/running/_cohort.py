@@ -16,8 +16,9 @@ from data_loaders import InputError, Note, listing
 
 from .. import __version__, storage
 from .._settings import Settings
-from ..analysis import Result, Study, load_result
+from ..groups import Study
 from ..report import figures
+from ..subject import Result, load_result
 from . import _tasks
 from ._entries import Entry, Roster
 from ._footing import Footing, Surveys, common_footing

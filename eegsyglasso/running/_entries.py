@@ -10,7 +10,7 @@ import pandas as pd
 from data_loaders import Cohort, InputError, Note, Recording, listing
 
 from .._settings import Settings
-from ..analysis.groups import Question, plan, read_variables, rows_for
+from ..groups import Question, plan, read_variables, rows_for
 
 Reader = Callable[[], Recording]
 

@@ -11,8 +11,7 @@ from tqdm import tqdm
 from data_loaders import Note, listing
 
 from .. import __version__, storage
-from ..analysis import Comparison, Study
-from ..analysis.groups import corrected, manifest, stack
+from ..groups import Comparison, Study, corrected, manifest, stack
 from ..report import figures, pages
 from ._workers import Failure, Runner
 

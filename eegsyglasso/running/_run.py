@@ -10,13 +10,13 @@ import pandas as pd
 
 from data_loaders import Cohort, InputError, Recording
 
-from .. import analysis, storage
+from .. import storage
 from .._settings import Settings, band_name, combine
-from ..analysis import Result, Study
-from ..analysis.groups import Question
+from ..groups import Question, Study
 from ..preprocessing import Data, as_recording
 from ..report import figures, pages, quality
 from ..storage import StrPath
+from ..subject import Result, analyze, subject_files
 from ._cohort import Band, CohortFit
 from ._entries import enrol
 from ._publish import publish
@@ -59,7 +59,7 @@ def run_subject_bands(
     storage.check_writable(out)
     results = {
         band: replace(
-            analysis.analyze(recording, settings, progress=progress),
+            analyze(recording, settings, progress=progress),
             recording_notes=list(recording.notes),
         )
         for band, settings in zip(folders, bands, strict=True)
@@ -74,7 +74,7 @@ def run_subject_bands(
             kept = zip(figures.subject_plates(result), plates[band], strict=False)
             own = {f"{plate.name}.png": images[f"{drawn.name}.png"] for plate, drawn in kept}
             folder = folders[band] / storage.safe_name(result.subject)
-            storage.publish_subject(folder, analysis.subject_files(result, own))
+            storage.publish_subject(folder, subject_files(result, own))
         storage.write_files(out, {storage.REPORT: report})
     return results
 

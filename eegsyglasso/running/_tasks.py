@@ -7,11 +7,10 @@ from typing import Any
 
 from data_loaders import Recording
 
-from .. import analysis
 from .._settings import Settings
-from ..analysis import Result
 from ..preprocessing import Survey, names, survey
 from ..report import figures
+from ..subject import Result, analyze_subject, subject_files
 from ._entries import Entry
 from ._workers import attempt
 
@@ -58,7 +57,7 @@ def overview(entry: Entry, recording: Recording, settings: Settings) -> Overview
 def fit(entry: Entry, recording: Recording, settings: Settings, draw: bool) -> dict[str, bytes]:
     """Return the files of a subject's folder."""
     settings = entry.narrow(settings, recording.continuous)
-    result = analysis.analyze_subject(recording, settings, threads=False)
+    result = analyze_subject(recording, settings, threads=False)
     return files(replace(result, **_description(entry, recording)), draw, {})
 
 
@@ -66,7 +65,7 @@ def files(result: Result, draw: bool, drawn: Mapping[str, bytes]) -> dict[str, b
     """Return the files of a result's folder, drawing the figures unless all are `drawn`."""
     if draw and len(drawn) < len(figures.subject_plates(result)):
         drawn = figures.render_subject(result)
-    return analysis.subject_files(result, drawn)
+    return subject_files(result, drawn)
 
 
 def describe(result: Result, description: Mapping[str, Any]) -> Result:

@@ -1,6 +1,6 @@
 """Designs, and one permutation engine. It knows arrays, and nothing of EEG. Internal."""
 
-from ._corrections import false_discovery_rate, holm, min_p
+from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, holm, min_p
 from ._design import Design, between_groups, paired, regression, repeated
 from ._engine import Summary, Test, permutation_test, sharpen, sum_of_squares, tail
 from ._network import Network
@@ -8,6 +8,7 @@ from ._relabel import n_relabellings, relabellings
 from ._statistic import critical_value, effect_sizes
 
 __all__ = [
+    "SIGNIFICANCE_LEVEL",
     "Design",
     "Network",
     "Summary",

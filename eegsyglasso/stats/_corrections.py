@@ -7,6 +7,9 @@ import numpy as np
 from ._design import Array
 from ._engine import tail
 
+# The one level at which every test, figure and sentence calls a p-value significant.
+SIGNIFICANCE_LEVEL = 0.05
+
 
 def holm(p_values: Array) -> Array:
     """Control the family-wise error by Holm's step-down rule, passing over NaN."""

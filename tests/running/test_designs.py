@@ -6,7 +6,7 @@ import pytest
 
 import data_loaders
 from data_loaders import Recording
-from eegsyglasso import InputError, analysis, load_study, run_bands
+from eegsyglasso import InputError, Study, load_study, run_bands
 from eegsyglasso.report import figures
 
 NAMES = ["F3", "F4", "C3", "C4", "P3", "P4"]
@@ -138,4 +138,4 @@ def test_several_bands_share_a_reading_and_a_correction(tmp_path, monkeypatch):
 
     (study,) = run_bands(cohort, out, ["theta"], **options).values()
     assert study.leftovers == ["8-12Hz", "theta"] and not (out / "bands.json").exists()
-    assert isinstance(load_study(out), analysis.Study)
+    assert isinstance(load_study(out), Study)

@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from data_loaders import Recording, kind_of
-from eegsyglasso import InputError, Settings, analysis, analyze, prepare
+from eegsyglasso import InputError, Settings, analyze, prepare
 from eegsyglasso.preprocessing import survey
+from eegsyglasso.running import _tasks
 from eegsyglasso.running._footing import common_footing
 
 
@@ -75,7 +76,7 @@ def test_a_second_site_with_a_smaller_cap_is_no_exception(quick, noise, recordin
 def test_a_failed_subject_has_no_effect_on_the_others(
     quick, noise, recording, tmp_path, monkeypatch, stage
 ):
-    fit, fitted = analysis.analyze_subject, []
+    fit, fitted = _tasks.analyze_subject, []
 
     def fail(data, *arguments, **options):
         if data.subject == "odd":
@@ -83,7 +84,7 @@ def test_a_failed_subject_has_no_effect_on_the_others(
         fitted.append(data.subject)
         return fit(data, *arguments, **options)
 
-    monkeypatch.setattr(analysis, "analyze_subject", fail)
+    monkeypatch.setattr(_tasks, "analyze_subject", fail)
     n_trials = 5 if stage == "fit" else 2
     odd = noise(9, recording.ch_names[2:], 40, 0.6, n_trials, subject="odd")
     cohort = {"a": noise(0, subject="a"), "b": noise(1, subject="b"), "odd": odd}

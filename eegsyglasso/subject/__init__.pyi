@@ -1,0 +1,14 @@
+from . import measures as measures
+from ._analyze import analyze as analyze
+from ._analyze import analyze_subject as analyze_subject
+from ._features import CouplingFeatures as CouplingFeatures
+from ._fit import describe_fit as describe_fit
+from ._outputs import facts as facts
+from ._outputs import provenance as provenance
+from ._outputs import subject_files as subject_files
+from ._result import Result as Result
+from ._result import lacking as lacking
+from ._result import load_result as load_result
+from ._scores import MEASURES as MEASURES
+from ._scores import TIME_MEASURES as TIME_MEASURES
+from .references import clear_references as clear_references

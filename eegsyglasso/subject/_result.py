@@ -1,0 +1,379 @@
+"""One subject's fitted graphs."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from data_loaders import InputError, electrodes
+
+from .._settings import SELECTING, Settings
+from .._types import Array
+from ..models import n_edges, strongest_edges, threshold
+from ..storage import StrPath, decode, encode, reading, write_files
+from . import _coupling, measures
+from ._fit import densities
+from ._scores import node_scores, time_scores
+
+if TYPE_CHECKING:
+    import mne_connectivity
+
+LAGGED_LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The graphs of one subject, with all that is needed to redraw and to trust them.
+
+    Get one from `analyze` or `load_result`. A mode is "node", "time" or, if it was fitted,
+    "trial". Weights are entries of Ψ, not partial correlations; a negative weight is a
+    positive coupling.
+
+    Attributes
+    ----------
+    subject : str
+    group : str or None
+    simulated : bool
+    ch_names, labels : list of str
+        The nodes, as the file names them and in their clean form.
+    positions : ndarray, shape (n_nodes, 3)
+        Metres in MNE's head frame; NaN where unknown.
+    times : ndarray, shape (n_times,)
+        In seconds.
+    sfreq : float
+        In Hz, after any resampling.
+    factors : dict of ndarray
+        Each mode's unthresholded factor, with a zero diagonal.
+    diagonal : ndarray, shape (n_nodes, n_times)
+        W; with a trial graph it has a third axis.
+    alpha : ndarray, shape (n_modes,)
+        The penalties.
+    density : dict
+        The density at which each mode is shown; see `at_density`.
+    converged : bool
+    optimality : float
+        The largest violation of the optimality conditions.
+    n_iter : int
+    noise_factor : ndarray, shape (n_times, n_times)
+        The temporal factor of white noise put through the same pipeline.
+    stability : dict of ndarray
+        If asked for, the share of resamples whose graph holds each pair, by mode.
+    split_half : dict of float
+        If asked for, the Dice agreement of two halves of the trials, by mode.
+    trials : dict
+        The condition of each trial used, by its row among the recording's trials.
+    dropped_channels, dropped_trials, skipped_files : dict
+        What was left out, and why.
+    notes : list of str
+        Warnings about the data and the fit.
+    settings : Settings
+    versions : dict
+        Of this package and the libraries behind the fit.
+    fingerprint : str
+        A hash of the recording.
+    person : str or None
+        Whose recording it is, if a person can have several.
+    condition : str or None
+        Which of a person's two conditions it is, in a comparison within persons.
+    recorded_sfreq : float or None
+        In Hz, before any resampling. This and the next are None in format version 1.
+    continuous : bool or None
+        Whether the trials were cut from continuous data.
+    interpolated : dict
+        The nodes that were rebuilt from the others, and why.
+    recording_notes : list of str
+        Those of `notes` that came from reading the files, which a resumed run renews.
+    conduction_factor : ndarray, shape (n_nodes, n_nodes), or None
+        The node factor of unconnected sources in a spherical head, through the same pipeline.
+    lagged, lagged_p : ndarray, shape (n_nodes, n_nodes), or None
+        If asked for, the unthresholded lagged coupling, and each pair's family-wise p-value.
+    """
+
+    subject: str
+    group: str | None
+    simulated: bool
+    ch_names: list[str]
+    labels: list[str]
+    positions: Array
+    times: Array
+    sfreq: float
+    factors: dict[str, Array]
+    diagonal: Array
+    alpha: Array
+    density: dict[str, float]
+    converged: bool
+    optimality: float
+    n_iter: int
+    noise_factor: Array
+    stability: dict[str, Array]
+    split_half: dict[str, float]
+    trials: dict[int, str]
+    dropped_channels: dict[str, str]
+    dropped_trials: dict[int, str]
+    skipped_files: dict[str, str]
+    notes: list[str]
+    settings: Settings
+    versions: dict[str, str]
+    fingerprint: str
+    person: str | None = None
+    condition: str | None = None
+    recorded_sfreq: float | None = None
+    continuous: bool | None = None
+    interpolated: dict[str, str] = field(default_factory=dict)
+    recording_notes: list[str] = field(default_factory=list)
+    conduction_factor: Array | None = None
+    lagged: Array | None = None
+    lagged_p: Array | None = None
+
+    @property
+    def title(self) -> str:
+        """The subject with its group, marked if simulated or not converged."""
+        marks = [self.group] if self.group else []
+        marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
+        return self.subject + (f" ({', '.join(marks)})" if marks else "")
+
+    @property
+    def views(self) -> tuple[str, ...]:
+        """The kinds of `coupling` that this fit has."""
+        return _coupling.views(self.settings.model) + ("lagged",) * (self.lagged is not None)
+
+    def coupling(self, kind: str = "direct") -> Array:
+        """Return the coupling of every pair of electrodes, unthresholded and without unit.
+
+        Parameters
+        ----------
+        kind : {"direct", "total", "lagged"}
+            What is left between two electrodes given the others; the correlation that the
+            fitted Gaussian implies; or the part at a lag, which volume conduction cannot make.
+
+        Returns
+        -------
+        ndarray, shape (n_nodes, n_nodes)
+            "direct" and "total" are symmetric, and positive means positively coupled.
+            "lagged" is antisymmetric, and ``[i, j] > 0`` means that i leads j.
+
+        Raises
+        ------
+        InputError
+            If this fit does not have the view; see `views`.
+        """
+        if kind not in self.views:
+            raise self._lacks(kind)
+        if kind == "lagged":
+            return np.array(self.lagged)
+        factors = list(self.factors.values())
+        return _coupling.coupling(kind, self.settings.model, factors, self.diagonal)
+
+    def at_density(self, density: float | tuple[float, ...]) -> Self:
+        """Return the same fit, shown at another density.
+
+        Parameters
+        ----------
+        density : float or tuple of float
+            Share of possible pairs, for all modes or for each. A fit that has fewer edges is
+            not padded; see `shortfalls`.
+
+        Returns
+        -------
+        Result
+        """
+        shares = densities(replace(self.settings, density=density), self.diagonal.shape)
+        return replace(self, density=dict(zip(self.factors, shares, strict=True)))
+
+    def graph(self, mode: str = "node") -> Array:
+        """Return one mode's strongest edges.
+
+        Parameters
+        ----------
+        mode : {"node", "time", "trial", "lagged", "conduction"}
+
+        Returns
+        -------
+        ndarray, shape (m, m)
+            The factor, thresholded to `density`. "conduction" is the node graph that the head
+            alone would give. "lagged" holds the pairs that pass a family-wise 5% test, however
+            few, and ``[i, j] > 0`` means that i leads j.
+        """
+        if mode == "lagged":
+            return np.where(np.array(self.lagged_p, float) <= LAGGED_LEVEL, self.coupling(mode), 0)
+        if mode == "conduction":
+            if self.conduction_factor is None:
+                raise self._lacks(mode)
+            return threshold(self.conduction_factor, self.density["node"])
+        if mode not in self.factors:
+            raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
+        return threshold(self.factors[mode], self.density[mode])
+
+    def noise_graph(self) -> Array:
+        """Return the temporal graph of white noise at the same density, (n_times, n_times)."""
+        return threshold(self.noise_factor, self.density["time"])
+
+    def shortfalls(self) -> list[str]:
+        """Return a sentence for each graph with fewer edges than asked for, or room for none."""
+        sentences = []
+        for mode, factor in self.factors.items():
+            count, wanted = np.count_nonzero(factor) // 2, n_edges(len(factor), self.density[mode])
+            if not wanted and self.settings.alpha not in SELECTING:
+                n_pairs = math.comb(len(factor), 2)
+                sentences.append(
+                    f"The {mode} graph is empty because {100 * self.density[mode]:.3g}% of its "
+                    f"{n_pairs} pairs is less than one edge. Raise the density (--density auto, "
+                    f"or at least {math.ceil(100 / n_pairs) / 100:g}), or use --preset study."
+                )
+            elif count < wanted:
+                sentences.append(
+                    f"The {mode} graph has only {count} of the {wanted} edges that a density of "
+                    f"{100 * self.density[mode]:.3g}% asks for, and is not padded."
+                )
+        return sentences
+
+    def edges(self, mode: str = "node") -> pd.DataFrame:
+        """Tabulate one mode's edges, strongest first.
+
+        Parameters
+        ----------
+        mode : {"node", "time", "trial", "lagged"}
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``source``, ``target`` (channel names, sample numbers or rows of trials) and
+            ``weight``; then the ends' regions, times in ms or conditions, and any ``stability``.
+            A node edge has ``conduction`` true if the head alone would give it. A lagged edge's
+            source leads, and its ``p_value`` is family-wise.
+        """
+        graph = self.graph(mode)
+        i, j = strongest_edges(graph, graph.size)
+        if mode == "lagged":
+            i, j = np.where(graph[i, j] > 0, [i, j], [j, i])
+        names, column, facts = self._describe(mode)
+        table = pd.DataFrame({"source": names[i], "target": names[j], "weight": graph[i, j]})
+        if mode == "lagged":
+            table["p_value"] = np.array(self.lagged_p)[i, j]
+        table[f"source_{column}"], table[f"target_{column}"] = facts[i], facts[j]
+        if mode == "time":
+            table["lag_ms"] = 1000 * (j - i) / self.sfreq
+        if mode in self.stability:
+            table["stability"] = self.stability[mode][i, j]
+        if mode == "node" and self.conduction_factor is not None:
+            table["conduction"] = self.graph("conduction")[i, j] != 0
+        return table
+
+    def nodes(self) -> pd.DataFrame:
+        """Return a row for each channel: ``channel``, ``region``, ``degree``, ``strength``."""
+        graph, (names, _, regions) = self.graph(), self._describe("node")
+        values = {"degree": measures.degree(graph), "strength": measures.strength(graph)}
+        return pd.DataFrame({"channel": names, "region": regions, **values})
+
+    def measures(self) -> dict[str, float]:
+        """Return the measures that sum up both graphs, and those of the noise reference."""
+        placed = int(np.isfinite(self.positions).all(axis=1).sum())
+        n_neighbours = n_edges(placed, self.density["node"])
+        graph, factors = self.graph(), list(self.factors.values())
+        explained = math.nan
+        if self.conduction_factor is not None and graph.any():
+            explained = float(np.mean(self.graph("conduction")[graph != 0] != 0))
+        return {
+            **node_scores(graph, self.labels, self.positions, n_neighbours),
+            **time_scores(self.graph("time"), self.noise_graph(), self.sfreq),
+            "rhythm_hz": _coupling.rhythm_hz(
+                self.settings.model, factors, self.diagonal, self.sfreq
+            ),
+            "conduction_share": explained,
+        }
+
+    def to_connectivity(self) -> "mne_connectivity.Connectivity":
+        """Convert the node graph to an mne-connectivity container (extra ``connectivity``).
+
+        Returns
+        -------
+        mne_connectivity.Connectivity
+            Its dense form, of shape (n_nodes, n_nodes), is `graph`.
+        """
+        try:
+            from mne_connectivity import Connectivity
+        except ImportError as error:
+            raise ImportError(
+                'This needs mne-connectivity. In the checkout, run: pip install ".[connectivity]"'
+            ) from error
+        return Connectivity(
+            self.graph().ravel(),
+            n_nodes=len(self.ch_names),
+            names=self.ch_names,
+            method=self.settings.model,
+            n_epochs_used=len(self.trials),
+        )
+
+    def save(self, path: StrPath) -> None:
+        """Write the result, atomically and without pickle, for `load_result` to read.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, by convention ending in ``.npz``, or an existing folder for ``result.npz``.
+        """
+        file = _file(path)
+        write_files(file.parent, {file.name: encode(vars(self))})
+
+    def _lacks(self, view: str) -> InputError:
+        why = lacking(view, self.settings)
+        if self.recorded_sfreq is None and view in ("lagged", "conduction"):
+            why = f"a result of format version 1 has no {view} graph. Fit the recording again."
+        return InputError(f"{self.subject}: {why}")
+
+    def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
+        """Return a mode's node names, and the name and values of a fact about each."""
+        if mode in ("node", "lagged", "conduction"):
+            regions = electrodes.regions(self.labels, self.positions)
+            return np.array(self.ch_names), "region", np.array(regions)
+        if mode == "time":
+            return np.arange(len(self.times)), "ms", 1000 * self.times
+        return np.array(list(self.trials)), "condition", np.array(list(self.trials.values()))
+
+    def __repr__(self) -> str:
+        shape = f"{len(self.ch_names)} nodes × {len(self.times)} times × {len(self.trials)} trials"
+        return f"<Result {self.title}: {shape}>"
+
+
+def lacking(view: str, settings: Settings) -> str:
+    """Say why a fit with these settings does not have a view, and how to get it."""
+    if view == "total":
+        return (
+            f"there is no total coupling, since the model {settings.model!r} defines no "
+            'Gaussian. Fit with the exact loss, as the preset "study" does.'
+        )
+    if view == "lagged":
+        why = "; its notes say why" if settings.lagged else ". Fit with lagged=True (--lagged)"
+        return f"there is no lagged coupling{why}."
+    if view == "conduction":
+        return "there is no volume-conduction reference; its notes say why."
+    return f"there is no coupling {view!r}. Choose direct, total or lagged."
+
+
+def load_result(path: StrPath) -> Result:
+    """Read a stored result.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `Result.save`, or a subject's folder that holds ``result.npz``.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, or from a newer release.
+    """
+    file = _file(path)
+    with reading(file):
+        return Result(**decode(file))
+
+
+def _file(path: StrPath) -> Path:
+    return Path(path, "result.npz") if Path(path).is_dir() else Path(path)
