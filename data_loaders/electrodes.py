@@ -13,6 +13,7 @@ from .channels import (
     ROWS_BY_REGION,
     UCI_CHANNELS,
     UCI_OTHER_CHANNELS,
+    fit_sphere,
     split_electrode,
     standard_names,
 )
@@ -24,7 +25,7 @@ UCI_SCALP_CHANNELS = tuple(name for name in UCI_CHANNELS if name not in UCI_OTHE
 
 _REGION_OF_ROW = {row: region for region, rows in ROWS_BY_REGION.items() for row in rows}
 _MIRROR_TOLERANCE = 0.02  # metres; measured caps are not quite symmetric
-_HEAD_CENTRE = np.array([0.0, 0.01, 0.04])
+_MIN_TO_FIT_CENTRE = 8  # electrodes
 
 
 def regions(labels: Sequence[str], positions: ArrayLike) -> list[str]:
@@ -176,11 +177,5 @@ def _side(column: str) -> int:
 
 def directions(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return unit vectors from the centre of the head."""
-    # Idealized caps are centred on the origin or above it, so the centre is fitted if it can be.
-    placed = points[np.isfinite(points).all(axis=1)]
-    design = np.column_stack([2 * placed, np.ones(len(placed))])
-    solution, _, rank, _ = np.linalg.lstsq(design, (placed**2).sum(axis=1), rcond=1e-3)
-    centre = solution[:3]
-    if len(placed) < 8 or rank < 4 or np.linalg.norm(centre - _HEAD_CENTRE) > 0.06:
-        centre = _HEAD_CENTRE
+    centre = fit_sphere(points, min_electrodes=_MIN_TO_FIT_CENTRE).centre
     return (points - centre) / np.linalg.norm(points - centre, axis=1, keepdims=True)

@@ -17,3 +17,5 @@ from ._roles import correct_types as correct_types
 from ._roles import excluded_channels as excluded_channels
 from ._roles import type_from_name as type_from_name
 from ._roles import types_from_names as types_from_names
+from ._sphere import Sphere as Sphere
+from ._sphere import fit_sphere as fit_sphere
