@@ -6,9 +6,13 @@ from ._fit import describe_fit as describe_fit
 from ._outputs import facts as facts
 from ._outputs import provenance as provenance
 from ._outputs import subject_files as subject_files
+from ._pairs import Pairs as Pairs
+from ._pairs import pair_name as pair_name
 from ._result import Result as Result
 from ._result import lacking as lacking
 from ._result import load_result as load_result
 from ._scores import MEASURES as MEASURES
 from ._scores import TIME_MEASURES as TIME_MEASURES
 from .references import clear_references as clear_references
+from .views import VIEWS as VIEWS
+from .views import View as View

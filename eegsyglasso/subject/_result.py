@@ -13,15 +13,15 @@ from data_loaders import InputError, electrodes
 from .._settings import SELECTING, Settings
 from .._types import Array
 from ..models import n_edges, strongest_edges, threshold
+from ..stats import SIGNIFICANCE_LEVEL
 from ..storage import StrPath, decode, encode, reading, write_files
 from . import _coupling, measures
 from ._fit import densities
+from ._losses import LOSSES, Fit
 from ._scores import node_scores, time_scores
 
 if TYPE_CHECKING:
     import mne_connectivity
-
-LAGGED_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -140,6 +140,14 @@ class Result:
         """The kinds of `coupling` that this fit has."""
         return _coupling.views(self.settings.model) + ("lagged",) * (self.lagged is not None)
 
+    @property
+    def _fit(self) -> Fit:
+        return Fit(LOSSES[self.settings.model], self.factors, self.diagonal, self.density)
+
+    @property
+    def _measured(self) -> dict[str, Array]:
+        return {} if self.lagged is None else {"lagged": self.lagged}
+
     def coupling(self, kind: str = "direct") -> Array:
         """Return the coupling of every pair of electrodes, unthresholded and without unit.
 
@@ -198,7 +206,9 @@ class Result:
             few, and ``[i, j] > 0`` means that i leads j.
         """
         if mode == "lagged":
-            return np.where(np.array(self.lagged_p, float) <= LAGGED_LEVEL, self.coupling(mode), 0)
+            return np.where(
+                np.array(self.lagged_p, float) <= SIGNIFICANCE_LEVEL, self.coupling(mode), 0
+            )
         if mode == "conduction":
             if self.conduction_factor is None:
                 raise self._lacks(mode)

@@ -1,5 +1,5 @@
 """Coupling at a lag, which volume conduction cannot make, and its test."""
 
-from ._graph import lagged_coupling
+from ._graph import lagged_coupling, lagged_matrix
 
-__all__ = ["lagged_coupling"]
+__all__ = ["lagged_coupling", "lagged_matrix"]

@@ -1,23 +1,27 @@
 """From prepared trials to every pair's lagged coupling and its p-value."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from data_loaders import Note
+from data_loaders import InputError, Note
 
 from ..._settings import Settings
 from ..._types import Array
-from ...preprocessing import Prepared
-from .._result import LAGGED_LEVEL
+from ...stats import SIGNIFICANCE_LEVEL
 from ._null import MIN_BLOCKS, blocks, family_wise
 from ._scores import fourier, scores, without_evoked
+
+if TYPE_CHECKING:  # reading a stored result need not wait for MNE
+    from ...preprocessing import Prepared
 
 _ROUNDING = 1e-12  # all that copies of one signal leave
 _NEIGHBOURS, _MOST = 4, 3
 
 
 def lagged_coupling(
-    prepared: Prepared, settings: Settings
+    prepared: "Prepared", settings: Settings
 ) -> tuple[Array | None, Array | None, list[str]]:
     """Return the antisymmetric couplings, their symmetric family-wise p-values, and notes."""
     if settings.band is None:
@@ -41,7 +45,7 @@ def lagged_coupling(
     notes: list[str] = []
     if len(starts) < MIN_BLOCKS:
         notes.append(_too_few(len(kept), len(starts), onsets is not None))
-    if odd := out_of_step(coupling * (p_values <= LAGGED_LEVEL), prepared.positions):
+    if odd := out_of_step(coupling * (p_values <= SIGNIFICANCE_LEVEL), prepared.positions):
         notes.append(
             Note(
                 "Some channels lead, or lag, most of their nearest neighbours: "
@@ -52,6 +56,14 @@ def lagged_coupling(
             )
         )
     return coupling, p_values, notes
+
+
+def lagged_matrix(prepared: "Prepared", settings: Settings) -> Array:
+    """Return the antisymmetric couplings, or raise `InputError` if the trials give none."""
+    matrix, _, notes = lagged_coupling(prepared, settings)
+    if matrix is None:
+        raise InputError(" ".join(notes))
+    return matrix
 
 
 def out_of_step(graph: Array, positions: Array) -> list[int]:
