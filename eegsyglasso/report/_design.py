@@ -7,15 +7,11 @@ import pandas as pd
 
 from data_loaders import listing
 
-from ..groups import LEVEL, Comparison, stack
-from ..subject import MEASURES
+from ..groups import Comparison, stack
+from ..stats import SIGNIFICANCE_LEVEL
+from ..subject import MEASURES, VIEWS
 
-_VIEWS = {
-    "graph": "the drawn graph",
-    "direct": "direct coupling",
-    "total": "total coupling",
-    "lagged": "lagged coupling",
-}
+_LEVEL = f"{SIGNIFICANCE_LEVEL:.0%}"
 _NAMED_PAIRS = 3
 
 
@@ -48,11 +44,11 @@ def verdict(comparisons: Mapping[str, Comparison]) -> list[str]:
     if tests.empty:
         return []
     tests = tests.sort_values(["p_adjusted", "p_value"], kind="stable")
-    several, passed = len(comparisons) > 1, tests[tests["p_adjusted"] <= LEVEL]
+    several, passed = len(comparisons) > 1, tests[tests["p_adjusted"] <= SIGNIFICANCE_LEVEL]
 
     def views(rows: pd.DataFrame) -> str:
         return ", ".join(
-            f"{_VIEWS[row.view]}{f' in {row.band}' * several} (p = {row.p_adjusted:.2g})"
+            f"{VIEWS[row.view].label}{f' in {row.band}' * several} (p = {row.p_adjusted:.2g})"
             for row in rows.itertuples()
         )
 
@@ -77,20 +73,22 @@ def where(comparison: Comparison) -> list[str]:
     """Say which pairs, edges and measures pass their corrections."""
     sentences, silent = [], []
     for view, tests in comparison.coupling_tests.groupby("view", sort=False):
-        passed = tests[tests["p_adjusted"] <= LEVEL]
+        passed = tests[tests["p_adjusted"] <= SIGNIFICANCE_LEVEL]
         if passed.empty:
             silent.append(str(view))
         else:
             sentences.append(_pairs(str(view), passed, len(tests), comparison))
     whole = comparison.global_tests
-    if whole.loc[whole["p_adjusted"] <= LEVEL, "view"].isin(["direct", "total"]).any():
+    if whole.loc[whole["p_adjusted"] <= SIGNIFICANCE_LEVEL, "view"].isin(["direct", "total"]).any():
         sentences.append(
             "Direct and total coupling also change with the strength and the spectrum of "
             "sources, so a difference in them need not be one of connections."
         )
     if silent:
         views = " or ".join(filter(None, [", ".join(silent[:-1]), silent[-1]]))
-        sentences.append(f"No single pair of {views} coupling passes a false discovery rate of 5%.")
+        sentences.append(
+            f"No single pair of {views} coupling passes a false discovery rate of {_LEVEL}."
+        )
     return sentences + _measure_tests(comparison) + _edge_tests(comparison)
 
 
@@ -98,16 +96,20 @@ def _pairs(view: str, passed: pd.DataFrame, n_pairs: int, comparison: Comparison
     sizes = passed["effect_size"].fillna(0)
     symbol = {"predictor": "r", "omnibus": "η²", "repeated": "η²"}.get(comparison.design, "g")
     top = passed.loc[sizes.abs().nlargest(_NAMED_PAIRS).index].itertuples()
-    named = ", ".join(_pair(row, view == "lagged" and symbol != "η²", symbol) for row in top)
+    named = ", ".join(
+        _pair(row, VIEWS[view].antisymmetric and symbol != "η²", symbol) for row in top
+    )
     direction = ""
-    if view != "lagged" and symbol != "η²":  # a lagged pair's sign depends on which end is first
+    if (
+        not VIEWS[view].antisymmetric and symbol != "η²"
+    ):  # a lagged pair's sign depends on which end is first
         words = ("rising", "falling")
         if symbol == "g":
             words = (f"higher in {_name(comparison.contrast[0])}", "lower")
         direction = f" ({(passed['t'] > 0).sum()} {words[0]}, {(passed['t'] < 0).sum()} {words[1]})"
     return (
-        f"In {_VIEWS[view]}, a false discovery rate of 5% passes {len(passed)} of {n_pairs} "
-        f"pairs{direction}. Largest: {named}."
+        f"In {VIEWS[view].label}, a false discovery rate of {_LEVEL} passes {len(passed)} of "
+        f"{n_pairs} pairs{direction}. Largest: {named}."
     )
 
 
@@ -122,7 +124,7 @@ def _measure_tests(comparison: Comparison) -> list[str]:
     tested = comparison.tests.dropna(subset="p_value").sort_values("p_value", kind="stable")
     if tested.empty:
         return []
-    passed = tested[tested["p_adjusted"] <= LEVEL]
+    passed = tested[tested["p_adjusted"] <= SIGNIFICANCE_LEVEL]
     if passed.empty:
         closest = _measure(tested.iloc[0], comparison)
         return [
@@ -157,14 +159,14 @@ def _edge_tests(comparison: Comparison) -> list[str]:
     edges, components = comparison.edge_tests, comparison.components
     if edges.empty:
         return []
-    n_passed = (edges["p_adjusted"] <= LEVEL).sum()
-    passed = components[components["p_value"] <= LEVEL]
+    n_passed = (edges["p_adjusted"] <= SIGNIFICANCE_LEVEL).sum()
+    passed = components[components["p_value"] <= SIGNIFICANCE_LEVEL]
     sets = [f"size {row.n_edges}, p = {row.p_value:.2g}" for row in passed.itertuples()]
     found = (
         f"connected sets that pass ({'; '.join(sets)})" if sets else "no connected set that passes"
     )
     return [
-        f"In the drawn graph, a false discovery rate of 5% passes {n_passed} of {len(edges)} "
+        f"In the drawn graph, a false discovery rate of {_LEVEL} passes {n_passed} of {len(edges)} "
         f"edges. The network-based statistic finds {found}."
     ]
 
@@ -179,7 +181,7 @@ def describe_tests(comparison: Comparison, n_bands: int) -> list[str]:
     ]
     if (change := comparison.interaction) is not None and len(change.global_tests):
         sentences.append(f"A second design was {design_sentence(change)}. {_scheme(change)}")
-    views = listing((_VIEWS[view] for view in comparison.global_tests["view"]), separator=", ")
+    views = listing((VIEWS[view].label for view in comparison.global_tests["view"]), separator=", ")
     sentences += [
         f"Tests were two-sided, with {comparison.n_permutations} permutations, or all where "
         "there were fewer; the smallest p-values of pairs were refined with more.",

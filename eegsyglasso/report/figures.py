@@ -1,4 +1,4 @@
-"""Which figures each kind of result gets, and their files."""
+"""Which Matplotlib figures each kind of result gets, and their files."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,7 +10,6 @@ import numpy as np
 from .. import plotting
 from ..groups import Comparison
 from ..subject import Result
-from . import _png
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
 FORMATS = ("png", "svg", "pdf")
 
 _DPI = 200
+_PNG_COMPRESSION = 2  # Pillow's default of 6 takes up to twice as long.
 # Embedded TrueType, as journals ask; and no dates or random IDs, so that reruns give equal files.
 _STYLE: Any = {
     "pdf.fonttype": 42,
@@ -29,127 +29,157 @@ _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 @dataclass(frozen=True)
-class Plate:
-    """A figure that is yet to be drawn, by a function of `plotting` that is yet to be loaded."""
+class ReportFigure:
+    """A figure that is yet to be drawn.
+
+    It names its function of `plotting` and does not hold it, so that a run can list its figures
+    without waiting for Matplotlib to be imported.
+    """
 
     name: str
     title: str
     function: str
     arguments: tuple[Any, ...]
 
+    @property
+    def file_name(self) -> str:
+        """The name of the figure's PNG file."""
+        return f"{self.name}.png"
+
     def draw(self) -> "Figure":
         """Return the figure."""
         return getattr(plotting, self.function)(*self.arguments)
 
 
-def subject_plates(result: Result) -> list[Plate]:
+def subject_figures(result: Result) -> list[ReportFigure]:
     """Return the figures of a subject's folder."""
-    plates = [
-        Plate("scalp", "Graph over electrodes", "plot_scalp", (result,)),
-        Plate("topomap", "Degree and strength", "plot_topomap", (result,)),
-        Plate("temporal", "Graph over time", "plot_temporal", (result,)),
+    figures = [
+        ReportFigure("scalp", "Graph over electrodes", "plot_scalp", (result,)),
+        ReportFigure("topomap", "Degree and strength", "plot_topomap", (result,)),
+        ReportFigure("temporal", "Graph over time", "plot_temporal", (result,)),
     ]
     if "trial" in result.factors:
-        plates.append(Plate("trials", "Graph over trials", "plot_trials", (result,)))
-    if "lagged" in result.views:
-        plates.append(Plate("lagged", "Graph of lagged coupling", "plot_lagged", (result,)))
-    return plates
+        figures.append(ReportFigure("trials", "Graph over trials", "plot_trials", (result,)))
+    if result.lagged is not None:
+        figures.append(ReportFigure("lagged", "Graph of lagged coupling", "plot_lagged", (result,)))
+    return figures
 
 
-def report_plates(result: Result) -> list[Plate]:
-    """Return the figures of a subject's folder, and then those that only its report has."""
-    plates = subject_plates(result)
+def all_subject_figures(result: Result) -> list[ReportFigure]:
+    """Return the figures of a subject's folder, and then those that are drawn only on request."""
+    figures = subject_figures(result)
     if result.conduction_factor is not None:
-        plates.append(
-            Plate("conduction", "What the head alone gives", "plot_conduction", (result,))
-        )
-    return plates + brain_plates(result)
+        title = "What the head alone gives"
+        figures.append(ReportFigure("conduction", title, "plot_conduction", (result,)))
+    if plotting.can_draw_brain(result):
+        title = "Sensors around a glass brain"
+        figures.append(ReportFigure("glass_brain", title, "plot_glass_brain", (result,)))
+    return figures
 
 
-def brain_plates(result: Result) -> list[Plate]:
-    """Return the glass brain, if the electrodes have positions."""
-    plate = Plate("glass_brain", "Sensors around a glass brain", "plot_glass_brain", (result,))
-    return [plate] * plotting.can_draw_brain(result)
-
-
-def pair_plates(first: Result, second: Result) -> list[Plate]:
-    """Return two subjects side by side."""
-    plates = [
-        Plate(f"pair_{kind}", kind, "plot_pair", (first, second, kind))
+def pair_figures(first: Result, second: Result) -> list[ReportFigure]:
+    """Return the figures of two subjects side by side."""
+    figures = [
+        ReportFigure(f"pair_{kind}", kind, "plot_pair", (first, second, kind))
         for kind in ("scalp", "temporal", "degree", "strength")
     ]
-    return [*plates, Plate("pair_lags", "lags", "plot_lag_profile", (first, second))]
+    return [*figures, ReportFigure("pair_lags", "lags", "plot_lag_profile", (first, second))]
 
 
-def cohort_plates(comparison: Comparison) -> list[Plate]:
+def cohort_figures(comparison: Comparison) -> list[ReportFigure]:
     """Return the figures that the design allows, those of the tested couplings first."""
-    plates, groups = _coupling_plates(comparison, "group"), tuple(comparison.groups.values())
+    figures = _coupling_figures(comparison, "group", "Where: {} coupling")
     if comparison.interaction is not None:
-        plates += _coupling_plates(comparison.interaction, "group_interaction")
+        title = "Where: {} coupling, the change between groups"
+        figures += _coupling_figures(comparison.interaction, "group_interaction", title)
     if comparison.subjects["converged"].any():
-        plates.append(Plate("group_measures", "Measures", "plot_measures", (comparison,)))
+        figures.append(ReportFigure("group_measures", "Measures", "plot_measures", (comparison,)))
+    groups = tuple(comparison.groups.values())
     if len(comparison.contrast) == 2:
-        pair = tuple(comparison.groups[name] for name in comparison.contrast)
-        plates += [
-            Plate("group_consensus", "Consensus graphs", "plot_pair", pair),
-            Plate(
-                "group_difference",
-                "Difference of the drawn graphs",
-                "plot_difference",
-                (comparison,),
-            ),
-            Plate("group_degree", "Mean degree", "plot_pair", (*pair, "degree")),
-            Plate("group_strength", "Mean strength", "plot_pair", (*pair, "strength")),
-        ]
+        figures += _contrast_figures(comparison)
     elif len(groups) == 1:
-        plates.append(Plate("group_consensus", "Consensus graph", "plot_consensus", groups))
+        figures.append(ReportFigure("group_consensus", "Consensus graph", "plot_consensus", groups))
     if groups and len(groups[0].lags_ms):
-        plates.append(Plate("group_lags", "Lag profiles", "plot_lag_profile", groups))
-    return plates
+        figures.append(ReportFigure("group_lags", "Lag profiles", "plot_lag_profile", groups))
+    return figures
 
 
-def by_band(plates: Mapping[str, list[Plate]]) -> dict[str, list[Plate]]:
-    """Keep the file names of several bands' figures apart."""
-    return {
-        band: [replace(p, name=f"{p.name}_{band}") if len(plates) > 1 else p for p in some]
-        for band, some in plates.items()
-    }
-
-
-def _coupling_plates(comparison: Comparison, prefix: str) -> list[Plate]:
-    title = "Where: {} coupling" + ", the change between groups" * (prefix != "group")
+def _coupling_figures(comparison: Comparison, prefix: str, title: str) -> list[ReportFigure]:
     return [
-        Plate(f"{prefix}_{view}", title.format(view), "plot_coupling_tests", (comparison, view))
+        ReportFigure(
+            f"{prefix}_{view}", title.format(view), "plot_coupling_tests", (comparison, view)
+        )
         for view in comparison.coupling_tests["view"].unique()
     ]
 
 
-def render(plates: Iterable[Plate], formats: Sequence[str] = ("png",)) -> dict[str, bytes]:
+def _contrast_figures(comparison: Comparison) -> list[ReportFigure]:
+    """Return the figures that set the drawn graphs of two groups side by side."""
+    pair = tuple(comparison.groups[name] for name in comparison.contrast)
+    difference = "Difference of the drawn graphs"
+    return [
+        ReportFigure("group_consensus", "Consensus graphs", "plot_pair", pair),
+        ReportFigure("group_difference", difference, "plot_difference", (comparison,)),
+        ReportFigure("group_degree", "Mean degree", "plot_pair", (*pair, "degree")),
+        ReportFigure("group_strength", "Mean strength", "plot_pair", (*pair, "strength")),
+    ]
+
+
+def by_band(figures: Mapping[str, list[ReportFigure]]) -> dict[str, list[ReportFigure]]:
+    """Keep the file names of several bands' figures apart."""
+    if len(figures) == 1:
+        return dict(figures)
+    return {
+        band: [replace(figure, name=f"{figure.name}_{band}") for figure in own]
+        for band, own in figures.items()
+    }
+
+
+def render(figures: Iterable[ReportFigure], formats: Sequence[str] = ("png",)) -> dict[str, bytes]:
     """Draw the figures, and return the content of their files by name."""
-    import matplotlib as mpl  # a rerun that redraws nothing does not wait for it
+    import matplotlib as mpl  # A rerun that redraws nothing does not wait for this import.
 
     files: dict[str, bytes] = {}
     with mpl.rc_context(_STYLE):
-        for plate in plates:
-            figure = plate.draw()
-            # Laid out once here; savefig would draw the figure twice for each file.
-            figure.set_dpi(_DPI)
-            if (engine := figure.get_layout_engine()) is not None:
-                engine.execute(figure)
-            figure.set_layout_engine(None)
-            files |= {f"{plate.name}.{suffix}": _file(figure, suffix) for suffix in formats}
+        for figure in figures:
+            drawn = figure.draw()
+            _fix_layout(drawn)
+            for suffix in formats:
+                files[f"{figure.name}.{suffix}"] = _file(drawn, suffix)
     return files
 
 
 def render_subject(result: Result) -> dict[str, bytes]:
     """Return the PNG files of a subject's folder."""
-    return render(subject_plates(result))
+    return render(subject_figures(result))
+
+
+def _fix_layout(figure: "Figure") -> None:
+    """Lay the figure out once. Otherwise savefig would draw it twice for each file."""
+    figure.set_dpi(_DPI)
+    engine = figure.get_layout_engine()
+    if engine is not None:
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def _file(figure: Any, suffix: str) -> bytes:
-    if suffix == "png":
-        figure.canvas.draw()
-        return _png.encode(np.asarray(figure.canvas.buffer_rgba()), _DPI)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=suffix, dpi=_DPI, metadata=_METADATA[suffix])
+    if suffix == "png":
+        from PIL import Image
+
+        figure.canvas.draw()
+        image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+        image.save(buffer, "png", dpi=(_DPI, _DPI), compress_level=_PNG_COMPRESSION)
+    else:
+        figure.savefig(buffer, format=suffix, dpi=_DPI, metadata=_METADATA[suffix])
     return buffer.getvalue()
+
+
+def brain_plates(result: Result) -> list[ReportFigure]:
+    """Return the glass brain, if the electrodes have positions."""
+    return [figure for figure in all_subject_figures(result) if figure.name == "glass_brain"]
+
+
+Plate, subject_plates, report_plates = ReportFigure, subject_figures, all_subject_figures
+pair_plates, cohort_plates = pair_figures, cohort_figures

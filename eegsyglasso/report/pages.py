@@ -8,12 +8,12 @@ from ..groups import Comparison, Study, stack
 from ..subject import Result, facts
 from ..subject.measures import region_edges
 from ._html import Section, bullets, image, page, paragraph, table
-from .figures import Plate
+from .figures import ReportFigure
 from .findings import cohort_findings, subject_findings
 from .methods import methods
 from .quality import data_quality
 
-Plates = Mapping[str, list[Plate]]  # by band
+Figures = Mapping[str, list[ReportFigure]]  # by band
 
 _CONVERGENCE = "^(subject|converged|optimality|n_iter|alpha_.*|n_.*_edges)$"
 _QUALITY = ["subject", "group", "n_trials", "n_rejected", "n_channels"]
@@ -23,17 +23,17 @@ _ORDER = ("scalp", "conduction", "lagged")
 
 
 def subject_report(
-    results: Mapping[str, Result], plates: Plates, images: Mapping[str, bytes]
+    results: Mapping[str, Result], figures: Figures, images: Mapping[str, bytes]
 ) -> bytes:
     """Return one subject's page, given its result and its figures as PNG files, by band."""
-    bands = {band: _subject(result, plates[band], images) for band, result in results.items()}
+    bands = {band: _subject(result, figures[band], images) for band, result in results.items()}
     return page(next(iter(results.values())).title, _by_band(bands))
 
 
 def cohort_report(
     studies: Mapping[str, Study],
     comparisons: Mapping[str, Comparison],
-    plates: Plates,
+    figures: Figures,
     images: Mapping[str, bytes],
 ) -> bytes:
     """Return a cohort's page: the design and whether anything differs, then where."""
@@ -44,7 +44,7 @@ def cohort_report(
             whole = whole.drop(columns=["band"] * (len(studies) == 1))
             sections.append((f"Tests of the whole graph{title}", table(whole)))
     bands = {
-        band: _cohort(study, comparisons[band], plates[band], images, len(studies))
+        band: _cohort(study, comparisons[band], figures[band], images, len(studies))
         for band, study in studies.items()
     }
     subjects = stack(comparisons, "subjects")
@@ -53,7 +53,9 @@ def cohort_report(
     return page(title, sections + _by_band(bands))
 
 
-def _subject(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -> list[Section]:
+def _subject(
+    result: Result, figures: list[ReportFigure], images: Mapping[str, bytes]
+) -> list[Section]:
     tables = {
         "Strongest edges": result.edges().head(_ROWS),
         "Strongest lagged edges": result.edges("lagged").head(_ROWS)
@@ -66,8 +68,8 @@ def _subject(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -
     quality = [f"Trials used: {', '.join(f'{n} {name}' for name, n in used.items())}."]
     findings = subject_findings(result)
     quality += [text for text in data_quality(result) if text not in findings]
-    first = [plate for name in _ORDER for plate in plates if plate.name.startswith(name)]
-    rest = [plate for plate in plates if not plate.name.startswith(_ORDER)]
+    first = [figure for name in _ORDER for figure in figures if figure.name.startswith(name)]
+    rest = [figure for figure in figures if not figure.name.startswith(_ORDER)]
     return [
         ("Findings", bullets(findings)),
         *_figures(first + rest, images),
@@ -81,12 +83,12 @@ def _subject(result: Result, plates: list[Plate], images: Mapping[str, bytes]) -
 def _cohort(
     study: Study,
     comparison: Comparison,
-    plates: list[Plate],
+    figures: list[ReportFigure],
     images: Mapping[str, bytes],
     n_bands: int,
 ) -> list[Section]:
-    where = [plate for plate in plates if plate.function == "plot_coupling_tests"]
-    rest = [plate for plate in plates if plate.function != "plot_coupling_tests"]
+    where = [figure for figure in figures if figure.function == "plot_coupling_tests"]
+    rest = [figure for figure in figures if figure.function != "plot_coupling_tests"]
     quality = comparison.subjects[_QUALITY].copy()
     quality["remarks"] = [
         " ".join(data_quality(comparison.remarks[s], brief=True)) for s in quality["subject"]
@@ -123,8 +125,8 @@ def _tests(comparison: Comparison, suffix: str) -> list[Section]:
     return [(title + suffix, key + table(rows)) for title, rows in tables.items() if len(rows)]
 
 
-def _figures(plates: Iterable[Plate], images: Mapping[str, bytes]) -> list[Section]:
-    return [(plate.title, image(images[f"{plate.name}.png"], plate.title)) for plate in plates]
+def _figures(figures: Iterable[ReportFigure], images: Mapping[str, bytes]) -> list[Section]:
+    return [(figure.title, image(images[f"{figure.name}.png"], figure.title)) for figure in figures]
 
 
 def _by_band(bands: Mapping[str, list[Section]]) -> list[Section]:
