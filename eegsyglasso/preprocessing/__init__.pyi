@@ -1,13 +1,15 @@
 from ._filter import band_pass as band_pass
 from ._notes import describe_preparation as describe_preparation
+from ._notes import tally as tally
 from ._prepare import Data as Data
 from ._prepare import Prepared as Prepared
 from ._prepare import Survey as Survey
 from ._prepare import about as about
 from ._prepare import as_recording as as_recording
+from ._prepare import condition_names as condition_names
+from ._prepare import errors_naming as errors_naming
 from ._prepare import names as names
 from ._prepare import prepare as prepare
 from ._prepare import survey as survey
 from ._recipe import Recipe as Recipe
 from ._recipe import surrogate as surrogate
-from ._select import tally as tally

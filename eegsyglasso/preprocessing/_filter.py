@@ -1,7 +1,8 @@
-"""The cosine-tapered band-pass, which also gives its output between samples."""
+"""The cosine-tapered band-pass, which can also give its output between samples."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,16 +10,20 @@ from scipy import fft
 
 from data_loaders import InputError, Note
 
+from .._types import Array
 from ._drift import without_drift
 
-Array = NDArray[np.float64]
 Band = tuple[float, float]
 
-# The impulse response has died away after this many times 1 / taper.
+# The impulse response has died away after this many seconds, divided by a flank's width in Hz.
 _RINGING = 6.0
-# Interpolating through 8 of 10 samples a cycle is exact to about 1e-4.
-_TAPS, _SAMPLES_PER_CYCLE = 8, 10
-_BLOCK = 2**17  # values transformed at once, which then stay in the processor's cache
+_MAX_PADDING = 15  # times the length of the signal
+# Interpolating through 8 samples, at 10 samples a cycle, is exact to about 1e-4.
+_N_TAPS, _SAMPLES_PER_CYCLE = 8, 10
+_WHOLE_SAMPLE_TOLERANCE = 1e-6
+_VALUES_AT_ONCE = 2**17  # A transform of this size stays in the processor's cache.
+_WELL_RESOLVED_CYCLES = 3
+_DURATION_TOLERANCE = 1e-9
 
 
 def band_pass(data: Array, sfreq: float, band: Band = (8.0, 13.0), taper: float = 2.0) -> Array:
@@ -45,38 +50,56 @@ def band_pass(data: Array, sfreq: float, band: Band = (8.0, 13.0), taper: float 
         The filtered signals, in the unit of `data`.
     """
     data = np.asarray(data, dtype=np.float64)
-    return Mask.of(band, taper, sfreq).apply(data, sfreq, np.arange(data.shape[-1]))
+    every_sample = np.arange(data.shape[-1])
+    return BandFilter.design(band, taper, sfreq).apply(data, sfreq, every_sample)
+
+
+class _Tap(NamedTuple):
+    """One term of an interpolation: for each output, the sample to take and its weight."""
+
+    samples: NDArray[np.intp]
+    weights: Array
 
 
 @dataclass(frozen=True)
-class Mask:
-    """A pass band and the widths of its flanks, in Hz."""
+class BandFilter:
+    """A pass band and the widths of its two flanks, all in Hz."""
 
     low: float
     high: float
-    rise: float
-    fall: float
+    lower_flank: float
+    upper_flank: float
 
     @classmethod
-    def of(cls, band: Band, taper: float, sfreq: float) -> "Mask":
-        """Fit the flanks between 0 Hz and the Nyquist frequency of `sfreq`."""
+    def design(cls, band: Band, taper: float, sfreq: float) -> Self:
+        """Fit flanks of up to `taper` Hz between 0 Hz and the Nyquist frequency of `sfreq`."""
         low, high = band
-        if high >= sfreq / 2:
+        nyquist = sfreq / 2
+        if high >= nyquist:
             raise InputError(
-                f"the band {low:g}–{high:g} Hz reaches the Nyquist frequency, {sfreq / 2:g} Hz "
+                f"the band {low:g}–{high:g} Hz reaches the Nyquist frequency, {nyquist:g} Hz "
                 f"at {sfreq:g} samples a second. Choose a lower band."
             )
-        return cls(low, high, min(taper, low) or taper, min(taper, sfreq / 2 - high))
+        # A band from 0 Hz never uses its lower flank, but the width must not be zero.
+        lower_flank = min(taper, low) if low > 0 else taper
+        return cls(low, high, lower_flank, upper_flank=min(taper, nyquist - high))
 
     @property
-    def top(self) -> float:
+    def stop_frequency(self) -> float:
         """The frequency from which nothing passes."""
-        return self.high + self.fall
+        return self.high + self.upper_flank
 
     @property
     def ringing(self) -> float:
-        """Seconds after which an impulse has died away."""
-        return _RINGING / min(self.rise, self.fall)
+        """The seconds after which an impulse has died away."""
+        return _RINGING / min(self.lower_flank, self.upper_flank)
+
+    def gain(self, freqs: Array) -> Array:
+        """Return the share of the amplitude that passes at each frequency."""
+        below = (self.low - freqs) / self.lower_flank
+        above = (freqs - self.high) / self.upper_flank
+        into_flank = np.maximum(below, above).clip(0, 1)
+        return (1 + np.cos(np.pi * into_flank)) / 2
 
     def apply(
         self,
@@ -86,67 +109,75 @@ class Mask:
         weights: Array | None = None,
         mean: Array | None = None,
     ) -> Array:
-        """Filter (..., time) signals, and return the values `at` samples, whole or not.
+        """Filter (..., time) signals, and return the values `at` samples, whole or fractional.
 
         The result has shape (..., *at.shape). `weights` says how much of each sample belongs to
         the signal. `mean` is that of the whole, if `data` is a piece and the band starts at 0 Hz.
         """
-        n_times = data.shape[-1]
-        padding = min(math.ceil(self.ringing * sfreq), 15 * n_times)
-        n_fft = n_out = fft.next_fast_len(n_times + padding, real=True)
-        freqs = fft.rfftfreq(n_fft, 1 / sfreq)
-        freqs = freqs[freqs < self.top]
-        outside = np.maximum((self.low - freqs) / self.rise, (freqs - self.high) / self.fall)
-        gain = (1 + np.cos(np.pi * outside.clip(0, 1))) / 2
-
-        places = at.ravel()
-        if np.allclose(places, places.round(), rtol=0, atol=1e-6):
-            taps = [(places.round().astype(np.intp) % n_out, np.ones(1))]
-        else:
-            n_out = fft.next_fast_len(_SAMPLES_PER_CYCLE * len(freqs), real=True)
-            taps = _lagrange(places * n_out / n_fft, n_out)
-        gain *= n_out / n_fft
-
-        rows = data.reshape(-1, n_times)
+        signals = data.reshape(-1, data.shape[-1])
         if mean is None:
-            rows = without_drift(rows, sfreq, self.low, weights)
+            signals = without_drift(signals, sfreq, self.low, weights)
         else:
-            rows = rows - mean[:, np.newaxis]
+            signals = signals - mean[:, np.newaxis]
         if weights is not None:
-            rows *= weights
-        result = np.zeros((len(rows), len(places)))
-        step = max(1, _BLOCK // n_fft)
-        for first in range(0, len(rows), step):
-            spectrum = fft.rfft(rows[first : first + step], n_fft)[:, : len(gain)] * gain
-            signals = fft.irfft(spectrum, n_out)
-            for index, weight in taps:
-                result[first : first + step] += signals.take(index, axis=1) * weight
-        return result.reshape(*data.shape[:-1], *at.shape)
+            signals *= weights
+        filtered = self._filter_padded(signals, sfreq, at.ravel())
+        return filtered.reshape(*data.shape[:-1], *at.shape)
+
+    def _filter_padded(self, signals: Array, sfreq: float, at: NDArray) -> Array:
+        """Pad (signal, time) data with zeros, apply the gain, and read the result `at` samples."""
+        n_signals, n_times = signals.shape
+        padding = min(math.ceil(self.ringing * sfreq), _MAX_PADDING * n_times)
+        n_fft = fft.next_fast_len(n_times + padding, real=True)
+        freqs = fft.rfftfreq(n_fft, 1 / sfreq)
+        freqs = freqs[freqs < self.stop_frequency]
+
+        if np.allclose(at, at.round(), rtol=0, atol=_WHOLE_SAMPLE_TOLERANCE):
+            n_inverse = n_fft
+            taps = [_Tap(at.round().astype(np.intp) % n_inverse, np.ones(1))]
+        else:
+            # The length of the inverse transform sets a rate that suits the interpolation.
+            n_inverse = fft.next_fast_len(_SAMPLES_PER_CYCLE * len(freqs), real=True)
+            taps = _lagrange_taps(at * n_inverse / n_fft, period=n_inverse)
+        gain = self.gain(freqs) * (n_inverse / n_fft)
+
+        result = np.zeros((n_signals, len(at)))
+        step = max(1, _VALUES_AT_ONCE // n_fft)
+        for first in range(0, n_signals, step):
+            rows = slice(first, first + step)
+            spectrum = fft.rfft(signals[rows], n_fft)[:, : len(freqs)]
+            filtered = fft.irfft(spectrum * gain, n_inverse)
+            for tap in taps:
+                result[rows] += filtered.take(tap.samples, axis=1) * tap.weights
+        return result
 
 
 def check_duration(band: Band, taper: float, duration: float) -> list[Note]:
-    """Refuse epochs too short to resolve the band; return a caution if they are barely enough."""
+    """Refuse epochs too short to resolve the band, and warn if they are barely long enough."""
     low, high = band
-    needed = max(1 / low if low else 0.0, 1 / (high - low + taper))
-    if duration < needed * (1 - 1e-9):
+    longest_cycle = 1 / low if low else 0.0
+    needed = max(longest_cycle, 1 / (high - low + taper))
+    if duration < needed * (1 - _DURATION_TOLERANCE):
         raise InputError(
             f"epochs of {duration:.3g} s are too short for the band {low:g}–{high:g} Hz, which "
             f"needs at least {needed:.3g} s. Use longer epochs, or a higher or wider band."
         )
-    if 0 < low * duration < 3:
-        text = f"An epoch holds only {low * duration:.2g} cycles of {low:g} Hz"
-        return [Note(f"{text}, so the band is poorly resolved.", "quality")]
+    n_cycles = low * duration
+    if 0 < n_cycles < _WELL_RESOLVED_CYCLES:
+        text = (
+            f"An epoch holds only {n_cycles:.2g} cycles of {low:g} Hz, so the band is poorly "
+            "resolved."
+        )
+        return [Note(text, "quality")]
     return []
 
 
-def _lagrange(places: Array, period: int) -> list[tuple[NDArray[np.intp], Array]]:
-    """Return the indices and weights that interpolate a periodic signal at `places`."""
-    first = np.floor(places).astype(np.intp) - (_TAPS // 2 - 1)
-    local = places - first
-    return [
-        (
-            (first + tap) % period,
-            np.prod([(local - k) / (tap - k) for k in range(_TAPS) if k != tap], axis=0),
-        )
-        for tap in range(_TAPS)
-    ]
+def _lagrange_taps(places: Array, period: int) -> list[_Tap]:
+    """Return the terms of the polynomial that interpolates a periodic signal at `places`."""
+    first_sample = np.floor(places).astype(np.intp) - (_N_TAPS // 2 - 1)
+    offset = places - first_sample
+    taps = []
+    for tap in range(_N_TAPS):
+        factors = [(offset - other) / (tap - other) for other in range(_N_TAPS) if other != tap]
+        taps.append(_Tap((first_sample + tap) % period, np.prod(factors, axis=0)))
+    return taps

@@ -1,17 +1,12 @@
 """What a reader is told of the preparation."""
 
-import math
-from collections.abc import Collection, Mapping, Sequence
-
-import numpy as np
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 
 from data_loaders import Note, listing
 
 from .._settings import Settings
-from ._filter import Array
 
-_BRIDGED = 0.999
-_ALIKE, _MIN_ALIKE = 0.95, 8  # no head makes most pairs of this many channels this alike
 _REFERENCES = {
     "recorded": "The reference was left as recorded.",
     "average": "The scalp channels were re-referenced to their average.",
@@ -25,76 +20,79 @@ def describe_preparation(settings: Settings) -> list[str]:
     What depends on the recording (cutting, resampling, how much was cleaned or interpolated)
     is in its notes of the kind "method".
     """
-    s = settings
-    conditions = f"the conditions {', '.join(s.conditions)}" if s.conditions else "all conditions"
-    sentences = [
-        f"Trials of {conditions} were used, and those labelled as errors were "
-        f"{'kept' if s.include_errors else 'left out'}.",
-        "A channel that was flat in most trials was dropped, and otherwise the trials in which "
-        "it was flat.",
-    ]
-    if s.max_amplitude_uv:
-        sentences.append(
-            f"Trials in which an unfiltered channel strayed more than {s.max_amplitude_uv:g} µV "
-            "from its mean were rejected."
-        )
-    if s.band:
-        removed = "slow drift (a least-squares spline)" if s.band[0] else "the mean"
-        sentences.append(
-            f"The band from {s.band[0]:g} to {s.band[1]:g} Hz was kept by a zero-phase frequency "
-            f"mask with raised-cosine flanks of up to {s.taper:g} Hz, after removing {removed} "
-            "and padding with zeros."
-        )
-    else:
-        sentences.append("No filter was applied.")
-    if s.clean:
+    sentences = [*_describe_selection(settings), _describe_filter(settings)]
+    if settings.clean:
         sentences.append(
             "Channels that were far noisier than the others or unrelated to them were rejected, "
             "and so were trials with an outlying power in the band, overall or in the part that "
             "other channels did not predict, or with an outlying range before the filter."
         )
-    if s.max_trials:
-        sentences.append(f"At most {s.max_trials} trials, drawn at random, were used.")
-    return [*sentences, _REFERENCES[s.reference]]
+    if settings.max_trials:
+        sentences.append(f"At most {settings.max_trials} trials, drawn at random, were used.")
+    return [*sentences, _REFERENCES[settings.reference]]
 
 
-def cleaned(channels: Mapping[str, str], trials: Collection[int], n_trials: int) -> Note:
-    """Say which channels and how many of `n_trials` were left out."""
-    text = f"Cleaning left out {len(trials)} of {n_trials} trials and {_named(channels)}."
+def describe_cleaning(channels: Mapping[str, str], trials: Collection[int], n_trials: int) -> Note:
+    """Say which channels, and how many of `n_trials`, were left out."""
+    text = f"Cleaning left out {len(trials)} of {n_trials} trials and {_name_channels(channels)}."
     return Note(text, "method")
 
 
-def suspects(channels: Mapping[str, str], trials: Collection[int], n_trials: int) -> list[Note]:
-    """Say which channels and trials stand out, if any do."""
-    found = [f"{len(trials)} of {n_trials} trials ({listing(trials)}, counting from 0)"]
-    found = found * bool(trials) + [_named(channels)] * bool(channels)
-    text = (
-        f"Likely artefacts were found in {' and in '.join(found)}. They were used, and a few can "
-        "change most of a graph. To leave them out, give --clean (in Python, clean=True)."
-    )
-    return [Note(text, "quality")] if found else []
-
-
-def near_copies(data: Array, labels: Sequence[str]) -> list[Note]:
-    """Warn of channels that nearly repeat each other in (trial, channel, time) data."""
-    products = np.tensordot(data, data, axes=([0, 2], [0, 2]))
-    size = np.sqrt(np.diagonal(products))
-    correlations = np.triu(np.abs(products), 1) / np.outer(size, size)
-    pairs, limit = np.argwhere(correlations > _BRIDGED).tolist(), _BRIDGED
-    alike = np.argwhere(correlations > _ALIKE).tolist()
-    if not pairs and len(labels) >= _MIN_ALIKE and len(alike) > math.comb(len(labels), 2) / 2:
-        pairs, limit = alike, _ALIKE
-    if not pairs:
+def describe_suspects(
+    channels: Mapping[str, str], trials: Collection[int], n_trials: int
+) -> list[Note]:
+    """Say which channels and trials were used although they stand out, if any were."""
+    places = []
+    if trials:
+        places.append(f"{len(trials)} of {n_trials} trials ({listing(trials)}, counting from 0)")
+    if channels:
+        places.append(_name_channels(channels))
+    if not places:
         return []
-    examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:3])
     text = (
-        f"Channels are near copies of each other (correlation above {limit} in "
-        f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
-        "or a shared signal rather than connectivity."
+        f"Likely artefacts were found in {' and in '.join(places)}. They were used, and a few can "
+        "change most of a graph. To leave them out, give --clean (in Python, clean=True)."
     )
     return [Note(text, "quality")]
 
 
-def _named(channels: Mapping[str, str]) -> str:
-    named = listing(f"{label} ({reason})" for label, reason in channels.items())
-    return f"the channel{'s' * (len(channels) > 1)} {named}" if channels else "no channel"
+def tally(reasons: Iterable[str]) -> str:
+    """Count equal reasons, as in ``3 flat on CZ; 1 labelled as an error``."""
+    return "; ".join(f"{count} {reason}" for reason, count in Counter(reasons).most_common())
+
+
+def _describe_selection(settings: Settings) -> list[str]:
+    conditions = "all conditions"
+    if settings.conditions:
+        conditions = f"the conditions {', '.join(settings.conditions)}"
+    errors = "kept" if settings.include_errors else "left out"
+    sentences = [
+        f"Trials of {conditions} were used, and those labelled as errors were {errors}.",
+        "A channel that was flat in most trials was dropped, and otherwise the trials in which "
+        "it was flat.",
+    ]
+    if settings.max_amplitude_uv:
+        sentences.append(
+            "Trials in which an unfiltered channel strayed more than "
+            f"{settings.max_amplitude_uv:g} µV from its mean were rejected."
+        )
+    return sentences
+
+
+def _describe_filter(settings: Settings) -> str:
+    if settings.band is None:
+        return "No filter was applied."
+    low, high = settings.band
+    removed = "slow drift (a least-squares spline)" if low > 0 else "the mean"
+    return (
+        f"The band from {low:g} to {high:g} Hz was kept by a zero-phase frequency mask with "
+        f"raised-cosine flanks of up to {settings.taper:g} Hz, after removing {removed} and "
+        "padding with zeros."
+    )
+
+
+def _name_channels(reasons: Mapping[str, str]) -> str:
+    if not reasons:
+        return "no channel"
+    noun = "channel" if len(reasons) == 1 else "channels"
+    return f"the {noun} {listing(f'{label} ({why})' for label, why in reasons.items())}"

@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 from data_loaders import InputError, Note, Recording, signals_of
 
 from .._settings import Settings, combine
-from ._artefacts import thinned
 from ._interpolate import with_rebuilt
-from ._notes import near_copies
 from ._recipe import Recipe
 from ._select import Selection, select
+from .artefacts import bridging_notes
 
 Data: TypeAlias = Recording | mne.BaseEpochs | mne.io.BaseRaw
 
 _FEW_TRIALS = 10
+# Positions are rounded to the nanometre, since their last bits depend on the machine.
+_POSITION_DECIMALS = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,13 +112,13 @@ def prepare(
         If the data does not suit the settings, or too few trials or channels are left.
     """
     recording, settings = as_recording(data), combine(settings, options)
-    with about(recording):
+    with errors_naming(recording):
         selection = select(recording, settings, progress=progress)
-        recipe = _recipe(recording, selection, settings)
+        recipe = _make_recipe(recording, selection, settings)
     channels, trials, kept = selection.channels, selection.trials, selection.kept
-    measured = [channels.labels[channel] for channel in channels.measured]
     samples, notes = with_rebuilt(selection.data, channels, settings.seed)
-    notes += near_copies(thinned(selection.data, trials.timing), measured)
+    in_band = trials.timing.decimate_to_band(selection.data)
+    notes += bridging_notes(in_band, channels.labels_of(channels.measured))
     if len(kept) < _FEW_TRIALS:
         text = f"Only {len(kept)} trials were used, so the graphs are unreliable."
         notes.append(Note(text, "quality"))
@@ -141,17 +142,17 @@ def prepare(
 
 
 def survey(recording: Recording, settings: Settings) -> Survey:
-    """Return what `prepare` would do, and raise what it would; only cleaning needs the filter."""
-    with about(recording):
+    """Return what `prepare` would do, and raise what it would. This filters only to clean."""
+    with errors_naming(recording):
         selection = select(recording, settings, filtered=False)
-        recipe = _recipe(recording, selection, settings)
+        recipe = _make_recipe(recording, selection, settings)
     channels, whole = selection.channels, selection.trials.whole
     return Survey(
         labels=recipe.labels,
         unusable={
             channels.labels[channel]: reason
             for channel, reason in sorted(channels.dropped.items())
-            if channels.scalp[channel]
+            if channels.on_scalp[channel]
             and channel not in channels.unpicked
             and reason.kind == "artefact"
         },
@@ -165,12 +166,13 @@ def survey(recording: Recording, settings: Settings) -> Survey:
     )
 
 
-def names(recording: Recording) -> set[str]:
+def condition_names(recording: Recording) -> set[str]:
     """Return the events of continuous data, or the conditions of epochs with their ``/`` parts."""
     if recording.continuous:
         return signals_of(recording).event_names
     conditions = set(recording.trials["condition"])
-    return conditions.union(*(name.split("/") for name in conditions - {"n/a"}))
+    parts = {part for name in conditions if name != "n/a" for part in name.split("/")}
+    return conditions | parts
 
 
 def as_recording(data: Data) -> Recording:
@@ -179,25 +181,27 @@ def as_recording(data: Data) -> Recording:
 
 
 @contextmanager
-def about(recording: Recording) -> Iterator[None]:
-    """Name the recording in errors."""
+def errors_naming(recording: Recording) -> Iterator[None]:
+    """Put the recording's file and subject before the message of any `InputError`."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{recording.origin} ({recording.subject}): {error}") from error
 
 
-def _recipe(recording: Recording, selection: Selection, settings: Settings) -> Recipe:
+def _make_recipe(recording: Recording, selection: Selection, settings: Settings) -> Recipe:
     channels = selection.channels
     nodes = channels.nodes
-    # To the nanometre, since the last bits of a transform depend on the machine.
-    positions = channels.positions[nodes].round(9)
+    positions = channels.positions[nodes].round(_POSITION_DECIMALS)
     return Recipe(
-        labels=tuple(channels.labels[node] for node in nodes),
+        labels=tuple(channels.labels_of(nodes)),
         places=tuple(tuple(p.tolist()) if np.isfinite(p).all() else None for p in positions),
-        scalp=tuple(channels.scalp[node] for node in nodes),
+        scalp=tuple(channels.on_scalp[node] for node in nodes),
         laplacian="csd" in signals_of(recording).types,
         continuous=recording.continuous,
         timing=selection.trials.timing,
         reference=settings.reference,
     )
+
+
+about, names = errors_naming, condition_names

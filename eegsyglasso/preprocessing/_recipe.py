@@ -8,23 +8,26 @@ import numpy as np
 
 from data_loaders import InputError
 
-from ._filter import Array
-from ._sphere import MIN_LAPLACIAN, laplacian_matrix
+from .._types import Array
+from ._splines import MIN_LAPLACIAN_CHANNELS, laplacian_matrix
 from ._timing import Timing
 
-_RUN = 30  # consecutive trials that are simulated as one signal
+_TRIALS_PER_RUN = 30  # This many consecutive trials are simulated as one continuous signal.
+_SAMPLES_PER_CYCLE = 2.2  # This is just enough for the highest frequency that passes the filter.
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """What a trial's samples are and what is done to them; nothing of subject or trial choice.
+    """What a trial's samples are, and what is done to them.
 
-    It is small, and can be hashed and pickled. Making one raises `InputError` if the channels
-    do not suit the reference.
+    It holds nothing of the subject or of which trials were chosen, so subjects that were recorded
+    alike have equal recipes. It is small, and can be hashed and pickled. Making one raises
+    `InputError` if the channels do not suit the reference.
     """
 
     labels: tuple[str, ...]
-    places: tuple[tuple[float, ...] | None, ...]  # None where unknown: NaN would not equal itself
+    # An unknown position is None here, because NaN would not equal itself.
+    places: tuple[tuple[float, ...] | None, ...]
     scalp: tuple[bool, ...]  # the nodes that a reference applies to
     laplacian: bool  # whether the data is a surface Laplacian as recorded
     continuous: bool
@@ -41,21 +44,27 @@ class Recipe:
             )
         if sum(self.scalp) < 2:
             raise InputError(f"the {self.reference} reference needs several EEG channels.")
-        if self.reference != "laplacian":
-            return
+        if self.reference == "laplacian":
+            self._check_laplacian()
+
+    def _check_laplacian(self) -> None:
         nodes = zip(self.labels, self.places, self.scalp, strict=True)
-        if unplaced := [label for label, place, scalp in nodes if scalp and place is None]:
+        unplaced = [label for label, place, on_scalp in nodes if on_scalp and place is None]
+        if unplaced:
             raise InputError(
                 f"the surface Laplacian needs every channel's position, and {', '.join(unplaced)} "
                 "have none. Give a montage, or choose another reference."
             )
-        if sum(self.scalp) < MIN_LAPLACIAN:
-            raise InputError(f"the surface Laplacian needs at least {MIN_LAPLACIAN} channels.")
+        if sum(self.scalp) < MIN_LAPLACIAN_CHANNELS:
+            raise InputError(
+                f"the surface Laplacian needs at least {MIN_LAPLACIAN_CHANNELS} channels."
+            )
 
     @property
     def positions(self) -> Array:
         """The nodes' (node, 3) positions in metres, and NaN where unknown."""
-        return np.array([place or (np.nan,) * 3 for place in self.places])
+        unknown = (np.nan, np.nan, np.nan)
+        return np.array([place or unknown for place in self.places])
 
     @property
     def sfreq(self) -> float:
@@ -67,6 +76,7 @@ class Recipe:
         tensor = np.array(data.transpose(1, 2, 0), order="C")
         if self.reference == "recorded":
             return tensor
+        # A slice spares the copy that a list of all nodes would make.
         scalp = slice(None) if all(self.scalp) else np.flatnonzero(self.scalp)
         if self.reference == "average":
             tensor[scalp] -= tensor[scalp].mean(axis=0)
@@ -93,15 +103,19 @@ def surrogate(recipe: Recipe, draw: Callable[[int, int, float], Array], n_trials
     -------
     ndarray, shape (n_nodes, n_times, n_trials)
     """
-    timing, mask = recipe.timing, recipe.timing.mask
-    if mask is None or not recipe.continuous:
-        return recipe.to_tensor(
-            timing.of_epochs(draw(n_trials, timing.recorded.size, recipe.sfreq))
-        )
-    sfreq = min(recipe.sfreq, math.ceil(2.2 * mask.top))
-    length = round(timing.recorded.size / recipe.sfreq * sfreq)
-    margin, n_runs = math.ceil(mask.ringing / 2 * sfreq), math.ceil(n_trials / _RUN)
-    starts = margin + length * np.arange(math.ceil(n_trials / n_runs))
-    runs = timing.of_stretch(draw(n_runs, len(starts) * length + 2 * margin, sfreq), sfreq, starts)
-    trials = runs.transpose(0, 2, 1, 3).reshape(-1, len(recipe.labels), timing.target.size)
+    timing, band_filter = recipe.timing, recipe.timing.band_filter
+    if band_filter is None or not recipe.continuous:
+        epochs = draw(n_trials, timing.recorded.size, recipe.sfreq)
+        return recipe.to_tensor(timing.transform_epochs(epochs))
+
+    sfreq = min(recipe.sfreq, math.ceil(_SAMPLES_PER_CYCLE * band_filter.stop_frequency))
+    trial_length = round(timing.recorded.size / recipe.sfreq * sfreq)
+    margin = math.ceil(band_filter.ringing / 2 * sfreq)
+    n_runs = math.ceil(n_trials / _TRIALS_PER_RUN)
+    trials_per_run = math.ceil(n_trials / n_runs)
+
+    runs = draw(n_runs, trials_per_run * trial_length + 2 * margin, sfreq)
+    starts = margin + trial_length * np.arange(trials_per_run)
+    filtered = timing.transform_stretch(runs, sfreq, starts)  # (run, node, trial, time)
+    trials = filtered.transpose(0, 2, 1, 3).reshape(-1, len(recipe.labels), timing.target.size)
     return recipe.to_tensor(trials[:n_trials])

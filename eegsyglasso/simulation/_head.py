@@ -7,17 +7,18 @@ from numbers import Integral
 import mne
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import fft
 
 from data_loaders import InputError, Recording, electrodes
 from data_loaders.channels import Montage, clean_labels, resolve_montage
 
 from .._types import Array
-from ._sphere import SENSOR_NOISE, background, lead_field, root
+from ._sphere import SENSOR_NOISE, background_covariance, lead_field, matrix_root
 
-_AMPLITUDE = 10e-6  # volts, of the background
-_DEPTH = 0.75  # the radius at which planted sources lie
-_PATCH = 0.5  # share of a source's largest potential from which an electrode is in its patch
+_BACKGROUND_AMPLITUDE = 10e-6  # in volts
+_SOURCE_RADIUS = 0.75  # Planted sources lie at this share of the head's radius.
+_PATCH_SHARE = 0.5  # An electrode with this share of a source's largest potential is in its patch.
 
 
 def simulate_head(
@@ -87,33 +88,33 @@ def simulate_head(
     InputError
         If a channel or place has no position, or a number is out of range.
     """
-    truth = _table(couplings)
-    n_times = _samples(n_trials, duration, sfreq, amplitude, sensor_noise, rhythm)
+    truth = _coupling_table(couplings)
+    _check_numbers(n_trials, duration, sfreq, amplitude, sensor_noise, rhythm)
     if ch_names is None:
         ch_names = resolve_montage(montage).ch_names if montage else electrodes.UCI_SCALP_CHANNELS
-    names, rng = list(ch_names), np.random.default_rng(seed)
-    cap = _cap(names, montage)
-    sensors, weights = _referenced(reference, names, cap)
-    places = _locate([*truth["source"], *truth["target"]], names, cap)
+    names = list(ch_names)
+    rng = np.random.default_rng(seed)
 
-    covariance = background(sensors, rng) + sensor_noise**2 * np.eye(len(sensors))
-    gains = lead_field(sensors, _DEPTH * places, places)
-    gains /= lead_field(places, _DEPTH * places, places).diagonal()
-    # A complex weight turns the phase at every frequency.
-    leading, following = np.split(amplitude * gains, 2, axis=1)
-    strength, lag = truth["strength"].to_numpy(), np.radians(truth["lag"].to_numpy())
-    shared = leading + following * strength * np.exp(-1j * lag)
-    mixing = weights @ np.hstack([root(covariance), shared, following * np.sqrt(1 - strength**2)])
+    # The sensors are the cap's electrodes, and any reference electrodes that lie off it.
+    cap = _directions_of(names, montage)
+    sensors, referencing = _with_reference(reference, names, cap)
+    source_gains = _radial_gains(sensors, _locate(truth["source"], names, cap))
+    target_gains = _radial_gains(sensors, _locate(truth["target"], names, cap))
+    truth["source_patch"] = _patches(source_gains[: len(cap)], names)
+    truth["target_patch"] = _patches(target_gains[: len(cap)], names)
+
+    background = background_covariance(sensors, rng) + sensor_noise**2 * np.eye(len(sensors))
+    planted = _coupled_mixing(amplitude * source_gains, amplitude * target_gains, truth)
+    mixing = referencing @ np.hstack([matrix_root(background), planted])
 
     info = mne.create_info(names, sfreq, "eeg", verbose="error")
+    n_times = round(duration * sfreq)
     if continuous:
-        signals = _signals(mixing, n_trials * n_times, sfreq, rhythm, rng)
+        signals = _draw_signals(mixing, n_trials * n_times, sfreq, rhythm, rng)
         inst = mne.io.RawArray(signals, info, verbose="error")
     else:
-        trials = [_signals(mixing, n_times, sfreq, rhythm, rng) for _ in range(n_trials)]
+        trials = [_draw_signals(mixing, n_times, sfreq, rhythm, rng) for _ in range(n_trials)]
         inst = mne.EpochsArray(np.array(trials), info, event_id={"trial": 1}, verbose="error")
-    patches = [tuple(np.array(names)[g >= _PATCH * g.max()].tolist()) for g in gains[: len(cap)].T]
-    truth["source_patch"], truth["target_patch"] = patches[: len(truth)], patches[len(truth) :]
     recording = Recording(
         inst,
         subject=subject,
@@ -126,7 +127,7 @@ def simulate_head(
     return recording, truth
 
 
-def _table(couplings: Iterable[tuple[str, str, float, float]]) -> pd.DataFrame:
+def _coupling_table(couplings: Iterable[tuple[str, str, float, float]]) -> pd.DataFrame:
     advice = (
         "A coupling is (source, target, strength from 0 to 1, lag in degrees). Give a list of "
         "them, such as [('F3', 'P4', 0.8, 90)]."
@@ -141,15 +142,14 @@ def _table(couplings: Iterable[tuple[str, str, float, float]]) -> pd.DataFrame:
     return table.astype({"strength": float, "lag": float})
 
 
-def _samples(
+def _check_numbers(
     n_trials: int,
     duration: float,
     sfreq: float,
     amplitude: float,
     sensor_noise: float,
     rhythm: tuple[float, float],
-) -> int:
-    """Check the numbers, and return how many samples a trial has."""
+) -> None:
     if not isinstance(n_trials, Integral) or n_trials < 1:
         raise InputError(f"n_trials must be a whole number from 1 up; got {n_trials!r}.")
     if not (sfreq > 0 and 2 <= duration * sfreq < math.inf):
@@ -160,14 +160,14 @@ def _samples(
         raise InputError(
             f"rhythm must be a frequency under {sfreq / 2:g} Hz and a width; got {rhythm!r}."
         )
-    return round(duration * sfreq)
 
 
-def _cap(names: Sequence[str], montage: Montage | None = None) -> Array:
-    """Return where the named electrodes lie on the sphere."""
+def _directions_of(names: Sequence[str], montage: Montage | None = None) -> Array:
+    """Return where the named electrodes lie on the unit sphere."""
     empty = np.zeros((len(names), 1, 1))
     positions = Recording.from_array(empty, names, 1.0, montage=montage).positions
-    if unplaced := [name for name, at in zip(names, positions, strict=True) if np.isnan(at).any()]:
+    unplaced = [name for name, at in zip(names, positions, strict=True) if np.isnan(at).any()]
+    if unplaced:
         raise InputError(
             f"There is no position for {', '.join(unplaced)}. Use 10-05 names, such as Fp1 or Cz, "
             "or the channels of a montage."
@@ -177,44 +177,78 @@ def _cap(names: Sequence[str], montage: Montage | None = None) -> Array:
 
 def _locate(places: Sequence[str], names: list[str], cap: Array) -> Array:
     """Return where places lie on the sphere: at the cap's channel, or else by 10-05 name."""
-    own = {label.lower(): at for label, at in zip(clean_labels(names), cap, strict=True)}
+    on_cap = {label.lower(): at for label, at in zip(clean_labels(names), cap, strict=True)}
     points = np.empty((len(places), 3))
     for row, place in enumerate(places):
         label = clean_labels([place])[0].lower()
-        points[row] = own[label] if label in own else _cap([place])[0]
+        points[row] = on_cap[label] if label in on_cap else _directions_of([place])[0]
     return points
 
 
-def _referenced(
+def _with_reference(
     reference: str | Sequence[str] | None, names: list[str], cap: Array
 ) -> tuple[Array, Array]:
-    """Return the cap with any reference electrodes off it, and the channels' weights on them."""
+    """Return all sensors, and the (channel, sensor) matrix that subtracts the reference."""
     if reference is None or not len(reference):
         return cap, np.eye(len(cap))
     if isinstance(reference, str):
         reference = names if reference == "average" else [reference]
-    sensors, rows = cap, []
+    sensors, reference_rows = cap, []
     for point in _locate(reference, names, cap):
         if not (sensors == point).all(axis=1).any():
             sensors = np.vstack([sensors, point])
-        rows.append((sensors == point).all(axis=1).argmax())
-    mean = np.bincount(rows, minlength=len(sensors)) / len(rows)
-    return sensors, np.eye(len(cap), len(sensors)) - mean
+        reference_rows.append((sensors == point).all(axis=1).argmax())
+    mean_of_reference = np.bincount(reference_rows, minlength=len(sensors)) / len(reference_rows)
+    return sensors, np.eye(len(cap), len(sensors)) - mean_of_reference
 
 
-def _signals(
-    mixing: np.ndarray,
+def _radial_gains(sensors: Array, places: Array) -> Array:
+    """Return the (sensor, dipole) potentials of radial dipoles, each 1 on the scalp above it."""
+    dipoles = _SOURCE_RADIUS * places
+    directly_above = lead_field(places, dipoles, moments=places).diagonal()
+    return lead_field(sensors, dipoles, moments=places) / directly_above
+
+
+def _patches(gains: Array, names: list[str]) -> list[tuple[str, ...]]:
+    """Return the channels that see each dipole well, given their (channel, dipole) potentials."""
+    patches = []
+    for potentials in gains.T:
+        in_patch = potentials >= _PATCH_SHARE * potentials.max()
+        patches.append(tuple(np.array(names)[in_patch].tolist()))
+    return patches
+
+
+def _coupled_mixing(
+    source_gains: Array, target_gains: Array, truth: pd.DataFrame
+) -> NDArray[np.complex128]:
+    """Return the sensors' weights on each source's signal, and then on each target's own one."""
+    strength = truth["strength"].to_numpy()
+    # A complex weight turns the phase by the same angle at every frequency.
+    delay = np.exp(-1j * np.radians(truth["lag"].to_numpy()))
+    shared = source_gains + target_gains * strength * delay
+    target_only = target_gains * np.sqrt(1 - strength**2)
+    return np.hstack([shared, target_only])
+
+
+def _draw_signals(
+    mixing: NDArray[np.complex128],
     n_times: int,
     sfreq: float,
     rhythm: tuple[float, float],
     rng: np.random.Generator,
 ) -> Array:
     """Return a mixture of independent signals, (channel, time), in volts."""
-    # Cut from a longer signal, so that its ends are not linked.
-    length = fft.next_fast_len(n_times + math.ceil(sfreq / min(rhythm[1], 1)), real=True)
+    peak_frequency, peak_width = rhythm
+    # The signal is cut from one that is longer by a second or more, so its ends are not linked.
+    n_extra = math.ceil(sfreq / min(peak_width, 1))
+    length = fft.next_fast_len(n_times + n_extra, real=True)
     freqs = fft.rfftfreq(length, 1 / sfreq)
-    slope, peak = 1 / (1 + freqs), 1 / (1 + (2 * (freqs - rhythm[0]) / rhythm[1]) ** 2)
+    slope = 1 / (1 + freqs)
+    peak = 1 / (1 + (2 * (freqs - peak_frequency) / peak_width) ** 2)
     power = slope / slope.sum() + peak / peak.sum()
-    white = rng.standard_normal((mixing.shape[1], 2 * len(freqs))).view(complex)
-    white *= _AMPLITUDE * length * np.sqrt(power / 8)
-    return fft.irfft(mixing @ white, length)[:, :n_times]
+
+    spectra = rng.standard_normal((mixing.shape[1], 2 * len(freqs))).view(complex)
+    # Three things each double the variance: the slope and the peak, the real and the imaginary
+    # part, and the positive and the negative frequencies.
+    spectra *= _BACKGROUND_AMPLITUDE * length * np.sqrt(power / 2**3)
+    return fft.irfft(mixing @ spectra, length)[:, :n_times]

@@ -9,35 +9,50 @@ from data_loaders import electrodes
 
 from .._types import Array
 
-SENSOR_NOISE = 0.2  # of the background's amplitude
+SENSOR_NOISE = 0.2  # as a share of the background's amplitude
 
-_CORTEX = (0.5, 0.85)  # radii between which sources lie; the brain ends at 0.9
-_LOWEST = -0.3  # sine of the lowest sources' elevation; below them are face and neck
-_N_DIPOLES, _N_PLACES = 2000, 1000
+# Sources lie between these radii. The brain ends at 0.9.
+_INNER_RADIUS, _OUTER_RADIUS = 0.5, 0.85
+# This is the sine of the lowest sources' elevation. Below them are the face and the neck.
+_LOWEST_HEIGHT = -0.3
+_N_RANDOM_DIPOLES = 2000
+_N_EVEN_PLACES = 1000
+_GOLDEN_SECTION = (5**0.5 - 1) / 2
+_HEAD_RADIUS = 0.09  # in metres
 
 
 def lead_field(sensors: Array, dipoles: Array, moments: Array) -> Array:
-    """Return each dipole's potential at each sensor against infinity, up to a common factor.
+    """Return the (sensor, dipole) potentials against infinity, up to a common factor.
 
     This is what `mne.make_forward_solution` gives for a sphere, without the seconds that it
-    takes to compile: MNE fits the shells with three dipoles in a uniform sphere (Berg and
-    Scherg's method), and each of those has a closed form.
+    takes to compile. MNE replaces the shells by three dipoles in a uniform sphere (Berg and
+    Scherg's method), and the potential of each of those has a closed form.
     """
-    along, radial = sensors @ moments.T, (dipoles * moments).sum(axis=1)
-    overlap, squared = sensors @ dipoles.T, (dipoles**2).sum(axis=1)
-    field = np.zeros_like(along)
-    for shrink, weight in _equivalent_dipoles():
-        distance = np.sqrt(1 - 2 * shrink * overlap + shrink**2 * squared)
-        towards = (along - shrink * radial) / distance
-        boundary = (along + towards) / (1 - shrink * overlap + distance)
-        field += weight * (2 * towards / distance**2 + boundary)
-    return field
+    sensor_dot_moment = sensors @ moments.T
+    sensor_dot_dipole = sensors @ dipoles.T
+    dipole_dot_moment = (dipoles * moments).sum(axis=1)
+    squared_radius = (dipoles**2).sum(axis=1)
+
+    potential = np.zeros_like(sensor_dot_moment)
+    for eccentricity, magnitude in _equivalent_dipoles():
+        distance = np.sqrt(
+            1 - 2 * eccentricity * sensor_dot_dipole + eccentricity**2 * squared_radius
+        )
+        moment_towards_sensor = (sensor_dot_moment - eccentricity * dipole_dot_moment) / distance
+        direct_term = 2 * moment_towards_sensor / distance**2
+        boundary_term = (sensor_dot_moment + moment_towards_sensor) / (
+            1 - eccentricity * sensor_dot_dipole + distance
+        )
+        potential += magnitude * (direct_term + boundary_term)
+    return potential
 
 
-def background(sensors: Array, rng: np.random.Generator) -> Array:
-    """Return the sensors' covariance under unconnected random dipoles; its mean variance is 1."""
-    dipoles, moments = _dipoles(*rng.random((3, _N_DIPOLES))), rng.standard_normal((_N_DIPOLES, 3))
-    return _covariance(sensors, dipoles, moments / np.linalg.norm(moments, axis=1, keepdims=True))
+def background_covariance(sensors: Array, rng: np.random.Generator) -> Array:
+    """Return the sensors' covariance under unconnected random dipoles. Its mean variance is 1."""
+    dipoles = _places_in_cortex(*rng.random((3, _N_RANDOM_DIPOLES)))
+    moments = rng.standard_normal((_N_RANDOM_DIPOLES, 3))
+    moments /= np.linalg.norm(moments, axis=1, keepdims=True)
+    return _covariance(sensors, dipoles, moments)
 
 
 def unconnected(positions: Array) -> Array:
@@ -45,28 +60,35 @@ def unconnected(positions: Array) -> Array:
 
     A channel without a position gets a signal of its own.
     """
+    # Evenly spread places, with a dipole along each axis, stand for all possible random dipoles.
+    # Irrational steps spread the places evenly, because they never repeat.
+    steps = np.arange(_N_EVEN_PLACES) + 0.5
+    places = _places_in_cortex(
+        up=steps * (1 / _N_EVEN_PLACES), around=steps * _GOLDEN_SECTION % 1, out=steps * 2**0.5 % 1
+    )
+    dipoles, moments = places.repeat(3, axis=0), np.tile(np.eye(3), (_N_EVEN_PLACES, 1))
+
     placed = np.isfinite(positions).all(axis=1)
+    sensors = electrodes.directions(positions[placed])
     covariance = np.eye(len(positions))
-    # A spiral of places and three axes at each stand for the mean over all random dipoles.
-    steps = np.arange(_N_PLACES)[:, None] + 0.5
-    dipoles = _dipoles(*(steps * [1 / _N_PLACES, (5**0.5 - 1) / 2, 2**0.5] % 1).T)
-    sensors, axes = electrodes.directions(positions[placed]), np.tile(np.eye(3), (_N_PLACES, 1))
-    covariance[np.ix_(placed, placed)] = _covariance(sensors, dipoles.repeat(3, axis=0), axes)
-    return root(covariance + SENSOR_NOISE**2 * np.eye(len(positions)))
+    covariance[np.ix_(placed, placed)] = _covariance(sensors, dipoles, moments)
+    return matrix_root(covariance + SENSOR_NOISE**2 * np.eye(len(positions)))
 
 
-def root(covariance: Array) -> Array:
+def matrix_root(covariance: Array) -> Array:
     """Return the symmetric matrix that turns white noise into signals of this covariance."""
     values, vectors = np.linalg.eigh(covariance)
     return (vectors * np.sqrt(values.clip(0))) @ vectors.T
 
 
-def _dipoles(up: Array, around: Array, out: Array) -> Array:
-    """Map the unit cube onto the cortex, with even density."""
-    height, (inner, outer) = _LOWEST + (1 - _LOWEST) * up, np.power(_CORTEX, 3)
-    flat = np.sqrt(1 - height**2) * np.exp(2j * np.pi * around)
-    radius = np.cbrt(inner + (outer - inner) * out)
-    return radius[:, None] * np.column_stack([flat.real, flat.imag, height])
+def _places_in_cortex(up: Array, around: Array, out: Array) -> Array:
+    """Map three coordinates from 0 to 1 onto the cortex, so that an even density stays even."""
+    height = _LOWEST_HEIGHT + (1 - _LOWEST_HEIGHT) * up
+    from_axis, azimuth = np.sqrt(1 - height**2), 2 * np.pi * around
+    directions = np.column_stack([from_axis * np.cos(azimuth), from_axis * np.sin(azimuth), height])
+    # The volume within a radius grows as its cube.
+    radius = np.cbrt(_INNER_RADIUS**3 + (_OUTER_RADIUS**3 - _INNER_RADIUS**3) * out)
+    return radius[:, np.newaxis] * directions
 
 
 def _covariance(sensors: Array, dipoles: Array, moments: Array) -> Array:
@@ -77,5 +99,6 @@ def _covariance(sensors: Array, dipoles: Array, moments: Array) -> Array:
 
 @cache
 def _equivalent_dipoles() -> tuple[tuple[float, float], ...]:
-    sphere = mne.make_sphere_model((0.0, 0.0, 0.0), 0.09, verbose="error")
+    """Return the eccentricity and magnitude of the three dipoles, relative to the real one."""
+    sphere = mne.make_sphere_model((0.0, 0.0, 0.0), _HEAD_RADIUS, verbose="error")
     return tuple(zip(sphere["mu"], sphere["lambda"], strict=True))

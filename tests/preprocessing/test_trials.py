@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from data_loaders import Recording, kind_of
 from eegsyglasso import InputError, prepare
-from eegsyglasso.preprocessing import band_pass, names
+from eegsyglasso.preprocessing import band_pass, condition_names
 
 
 @pytest.mark.parametrize("mark", ["BAD boundary", "EDGE boundary", "boundary"])
@@ -81,7 +81,7 @@ def triggered(as_raw, noise):
 
 def test_an_event_is_cut_once_however_it_is_marked(triggered):
     assert list(prepare(triggered, events=["1", "2"]).trials.values()) == ["1"] * 8 + ["2"]
-    assert names(Recording.from_mne(triggered)) == {"1", "2", "left", "right"}
+    assert condition_names(Recording.from_mne(triggered)) == {"1", "2", "left", "right"}
 
 
 def test_coinciding_events_survive_and_can_be_chosen(triggered):
