@@ -1,4 +1,6 @@
-"""Graphs over time, always with white noise for reference, and over trials."""
+"""Graphs over time, always with white noise for reference."""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,26 +10,24 @@ from matplotlib.patches import Patch
 
 from data_loaders import InputError
 
+from .._types import Array
 from ..groups import GroupGraph
 from ..subject import Result
 from ..subject.measures import lag_profile
-from ._scalp import edge_count
-from ._style import (
-    NOISE,
-    SERIES,
-    SIGNED,
-    WEIGHT_LABEL,
-    canvas,
-    colour_bar,
-    figure_of,
-    largest,
-    literal,
-    new_figure,
-    pin,
-)
+from ._drawing.canvas import Box, axes_or_new, figure_of, fix_layout, new_figure
+from ._drawing.colours import NEGATIVE_COLOUR, NOISE_COLOUR, POSITIVE_COLOUR, group_colour
+from ._drawing.text import literal
+from ._titles import edge_count
 
-_SIGNS = {"Negative weight (positive coupling)": "#B35806", "Positive weight": "#542788"}
 _NOISE_LABEL = "White noise, same pipeline (simulated)"
+
+
+class _LagProfiles(NamedTuple):
+    """The (subject, lag) shares of temporal edges, in the data and in white noise."""
+
+    lags_ms: Array
+    data: Array
+    noise: Array
 
 
 def plot_temporal(result: Result, *, ax: Axes | None = None) -> Figure:
@@ -48,18 +48,21 @@ def plot_temporal(result: Result, *, ax: Axes | None = None) -> Figure:
         draw_support_with_noise(ax, result)
         return figure_of(ax)
     figure = new_figure(10, 9)
-    figure.set_layout_engine("constrained", h_pad=0.12)  # keeps titles clear of the legends
-    axes = figure.subplot_mosaic("ab;cc", height_ratios=[2, 1])
+    # The padding keeps the lowest title clear of the legends above it.
+    figure.set_layout_engine("constrained", h_pad=0.12)
+    axes = figure.subplot_mosaic([["subject", "noise"], ["lags", "lags"]], height_ratios=[2, 1])
     figure.suptitle(literal(result.title, 90))
-    _draw_support(axes["a"], result.graph("time"), result)
-    axes["a"].set_title(f"Ψ_time: {edge_count(result, 'time')}", fontsize=11)
-    _draw_support(axes["b"], result.noise_graph(), result)
-    axes["b"].set_title(_NOISE_LABEL, fontsize=11)
-    plot_lag_profile(result, ax=axes["c"])
-    if np.isfinite(r := result.measures()["noise_weight_correlation"]):
-        axes["c"].set_title(f"By weight, the two lag profiles correlate at {r:.4f}", fontsize=10)
-    squares = [(left, 0.43, 0.41, 0.5) for left in (0.08, 0.575)]
-    pin(figure, result.title, *squares, (0.08, 0.06, 0.905, 0.26))
+    _draw_support(axes["subject"], result.graph("time"), result)
+    axes["subject"].set_title(f"Ψ_time: {edge_count(result, 'time')}", fontsize=11)
+    _draw_support(axes["noise"], result.noise_graph(), result)
+    axes["noise"].set_title(_NOISE_LABEL, fontsize=11)
+    plot_lag_profile(result, ax=axes["lags"])
+    correlation = result.measures()["noise_weight_correlation"]
+    if np.isfinite(correlation):
+        caption = f"By weight, the two lag profiles correlate at {correlation:.4f}"
+        axes["lags"].set_title(caption, fontsize=10)
+    squares = [Box(left, 0.43, 0.41, 0.5) for left in (0.08, 0.575)]
+    fix_layout(figure, result.title, [*squares, Box(0.08, 0.06, 0.905, 0.26)])
     return figure
 
 
@@ -74,20 +77,26 @@ def draw_support_with_noise(ax: Axes, result: Result) -> None:
     )
 
 
-def _draw_support(ax: Axes, graph: np.ndarray, result: Result) -> None:
-    start, stop = 1000 * (result.times[[0, -1]] + np.array([-0.5, 0.5]) / result.sfreq)
-    negative, positive = _SIGNS.values()
+def _draw_support(ax: Axes, graph: Array, result: Result) -> None:
+    """Colour each edge of a (time, time) graph by its sign. A negative weight couples."""
+    half_sample = 0.5 / result.sfreq
+    start_ms = 1000 * (result.times[0] - half_sample)
+    stop_ms = 1000 * (result.times[-1] + half_sample)
     ax.imshow(
         np.sign(graph),
-        cmap=ListedColormap([negative, "white", positive]),
+        cmap=ListedColormap([POSITIVE_COLOUR, "white", NEGATIVE_COLOUR]),
         norm=Normalize(-1, 1),
         origin="lower",
-        extent=(start, stop, start, stop),
+        extent=(start_ms, stop_ms, start_ms, stop_ms),
         interpolation="none",
     )
-    ax.set(xlabel="Time (ms)", ylabel="Time (ms)", xlim=(start, stop), ylim=(start, stop))
+    limits = (start_ms, stop_ms)
+    ax.set(xlabel="Time (ms)", ylabel="Time (ms)", xlim=limits, ylim=limits)
     ax.legend(
-        handles=[Patch(color=colour, label=label) for label, colour in _SIGNS.items()],
+        handles=[
+            Patch(color=POSITIVE_COLOUR, label="Negative weight (positive coupling)"),
+            Patch(color=NEGATIVE_COLOUR, label="Positive weight"),
+        ],
         loc="upper center",
         bbox_to_anchor=(0.5, -0.11),
         ncols=2,
@@ -111,15 +120,13 @@ def plot_lag_profile(*results: Result | GroupGraph, ax: Axes | None = None) -> F
     """
     if not results:
         raise InputError("Give at least one result or group to draw.")
-    ax, curves = canvas(ax, 9, 4), [_profiles(result) for result in results]
-    for k, (result, (lags, profiles, _)) in enumerate(zip(results, curves, strict=True)):
-        colour, label = SERIES[k % len(SERIES)], f" {literal(result.title)}"
-        if len(profiles) > 1:
-            ax.fill_between(lags, profiles.min(0), profiles.max(0), color=colour, alpha=0.2, lw=0)
-            label += ": mean and range"
-        ax.plot(lags, profiles.mean(axis=0), color=colour, label=label)
-    lags, _, noise = curves[0]
-    ax.plot(lags, noise.mean(axis=0), color=NOISE, ls="--", lw=1.2, label=f" {_NOISE_LABEL}")
+    profiles = [_lag_profiles(result) for result in results]
+    ax = axes_or_new(ax, 9, 4)
+    for index, (result, own) in enumerate(zip(results, profiles, strict=True)):
+        # The space keeps a name that starts with an underscore from being left out of the legend.
+        _draw_profile(ax, own, group_colour(index), f" {literal(result.title)}")
+    lags_ms, noise = profiles[0].lags_ms, profiles[0].noise.mean(axis=0)
+    ax.plot(lags_ms, noise, color=NOISE_COLOUR, linestyle="--", lw=1.2, label=f" {_NOISE_LABEL}")
     ax.set(xlabel="Lag (ms)", ylabel="Share of temporal edges", xlim=(0, None))
     ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
     ax.spines[["top", "right"]].set_visible(False)
@@ -127,45 +134,21 @@ def plot_lag_profile(*results: Result | GroupGraph, ax: Axes | None = None) -> F
     return figure_of(ax)
 
 
-def _profiles(result: Result | GroupGraph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _draw_profile(ax: Axes, profiles: _LagProfiles, colour: str, label: str) -> None:
+    if len(profiles.data) > 1:
+        lowest, highest = profiles.data.min(axis=0), profiles.data.max(axis=0)
+        ax.fill_between(profiles.lags_ms, lowest, highest, color=colour, alpha=0.2, linewidth=0)
+        label += ": mean and range"
+    ax.plot(profiles.lags_ms, profiles.data.mean(axis=0), color=colour, label=label)
+
+
+def _lag_profiles(result: Result | GroupGraph) -> _LagProfiles:
     if isinstance(result, Result):
-        lags = 1000 * np.arange(1, len(result.times)) / result.sfreq
-        return (
-            lags,
-            lag_profile(result.graph("time"))[None],
-            lag_profile(result.noise_graph())[None],
+        return _LagProfiles(
+            lags_ms=1000 * np.arange(1, len(result.times)) / result.sfreq,
+            data=lag_profile(result.graph("time"))[np.newaxis],
+            noise=lag_profile(result.noise_graph())[np.newaxis],
         )
     if not len(result.lags_ms):
         raise InputError(f"The subjects of {result.name} and its cohort have no common time axis.")
-    return result.lags_ms, result.lag_profiles, result.noise_profiles
-
-
-def plot_trials(result: Result, *, ax: Axes | None = None) -> Figure:
-    """Draw the graph over trials as a matrix, with the trials sorted by condition.
-
-    Parameters
-    ----------
-    result : Result
-        Fitted with ``trial_graph=True``.
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-    """
-    conditions = np.array(list(result.trials.values()))
-    order = np.argsort(conditions, kind="stable")
-    graph = result.graph("trial")[np.ix_(order, order)]
-    ax, norm = canvas(ax, 7.4, 6.4), Normalize(-largest(graph), largest(graph))
-    ax.imshow(np.ma.masked_equal(graph, 0), SIGNED, norm, origin="lower", interpolation="none")
-    names, first, counts = np.unique(conditions[order], return_index=True, return_counts=True)
-    labels = [f"{literal(name, 20)}\n({count})" for name, count in zip(names, counts, strict=True)]
-    ax.set_xticks(first + (counts - 1) / 2, labels, fontsize=8, rotation=90 * (len(names) > 6))
-    ax.set_yticks(first + (counts - 1) / 2, labels, fontsize=8)
-    for boundary in first[1:] - 0.5:
-        ax.axhline(boundary, color="0.6", linewidth=0.7)
-        ax.axvline(boundary, color="0.6", linewidth=0.7)
-    ax.set_xlabel("Trials by condition (count), in recorded order within each")
-    ax.set_title(f"{literal(result.title)}\nΨ_trial: {edge_count(result, 'trial')}", fontsize=11)
-    colour_bar(ax, SIGNED, norm, WEIGHT_LABEL)
-    return figure_of(ax)
+    return _LagProfiles(result.lags_ms, result.lag_profiles, result.noise_profiles)

@@ -8,12 +8,18 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
+from .._types import Array
 from ..groups import GroupGraph
 from ..subject import Result
-from ._layout import layout
-from ._style import SERIES, canvas, colour_bar, figure_of, largest, literal, new_figure, pin
+from ._drawing.canvas import Box, axes_or_new, figure_of, fix_layout, new_figure
+from ._drawing.colours import group_colour
+from ._drawing.layout import ScalpLayout, scalp_layout
+from ._drawing.scales import colour_bar, largest
+from ._drawing.text import literal
 
-UNITS = {"degree": "Degree (edges)", "strength": "Strength (sum of |weight|)"}
+NODE_MEASURE_LABELS = {"degree": "Degree (edges)", "strength": "Strength (sum of |weight|)"}
+# MNE expects a head's size in metres.
+_HEAD_RADIUS = 0.1
 
 
 def plot_topomap(
@@ -33,18 +39,11 @@ def plot_topomap(
     -------
     matplotlib.figure.Figure
     """
-    if measure not in (None, *UNITS):
+    if measure is not None and measure not in NODE_MEASURE_LABELS:
         raise InputError(f"measure must be 'degree' or 'strength'; got {measure!r}.")
     if measure is None and ax is None:
-        figure = new_figure(9.5, 4.6)
-        figure.suptitle(literal(result.title, 90))
-        for name, panel in zip(UNITS, figure.subplots(1, 2), strict=True):
-            draw_topomaps([panel], [result], name)
-        if layout(result.positions).on_head.any():
-            heads = [(left, 0.01, 0.405, 0.92) for left in (0.005, 0.495)]
-            pin(figure, result.title, *heads, *((left, 0.125, 0.06, 0.7) for left in (0.42, 0.91)))
-        return figure
-    ax = canvas(ax, 5.2, 4.6)
+        return _both_measures(result)
+    ax = axes_or_new(ax, 5.2, 4.6)
     draw_topomaps([ax], [result], measure or "degree")
     ax.set_title(literal(result.title, 45), fontsize=11)
     return figure_of(ax)
@@ -53,27 +52,49 @@ def plot_topomap(
 def draw_topomaps(axes: list[Axes], results: list[Result | GroupGraph], measure: str) -> None:
     """Draw one measure of several subjects or groups on one scale."""
     columns = [result.nodes()[measure].to_numpy(dtype=float) for result in results]
-    top, mapped = largest(*columns), []
+    top, label = largest(*columns), NODE_MEASURE_LABELS[measure]
+    maps = []
     for ax, result, values in zip(axes, results, columns, strict=True):
-        places = layout(result.positions)
-        if not places.on_head.any():
-            ax.barh(range(len(values)), values, color=SERIES[1])
-            names = [literal(label) for label in result.labels]
-            ax.set_yticks(range(len(values)), names, fontsize=min(8, 230 / len(values)))
-            ax.set(xlabel=UNITS[measure], xlim=(0, 1.05 * top), ylim=(len(values), -1))
-            continue
-        mne.viz.plot_topomap(
-            values[places.on_head],
-            0.1 * places.points[places.on_head],  # MNE expects metres
-            sphere=0.1,
-            axes=ax,
-            cmap="viridis",
-            vlim=(0, top),
-            contours=0,
-            res=128,
-            extrapolate="head",
-            show=False,
-        )
-        mapped.append(ax)
-    if mapped:
-        colour_bar(mapped, colormaps["viridis"], Normalize(0, top), UNITS[measure], aspect=20)
+        layout = scalp_layout(result.positions)
+        if layout.has_head:
+            _draw_map(ax, layout, values, top)
+            maps.append(ax)
+        else:
+            _draw_bars(ax, result.labels, values)
+            ax.set(xlabel=label, xlim=(0, 1.05 * top))
+    if maps:
+        colour_bar(maps, colormaps["viridis"], Normalize(0, top), label, aspect=20)
+
+
+def _both_measures(result: Result | GroupGraph) -> Figure:
+    figure = new_figure(9.5, 4.6)
+    figure.suptitle(literal(result.title, 90))
+    for measure, ax in zip(NODE_MEASURE_LABELS, figure.subplots(1, 2), strict=True):
+        draw_topomaps([ax], [result], measure)
+    if scalp_layout(result.positions).has_head:
+        heads = [Box(left, 0.01, 0.405, 0.92) for left in (0.005, 0.495)]
+        bars = [Box(left, 0.125, 0.06, 0.7) for left in (0.42, 0.91)]
+        fix_layout(figure, result.title, heads + bars)
+    return figure
+
+
+def _draw_map(ax: Axes, layout: ScalpLayout, values: Array, top: float) -> None:
+    mne.viz.plot_topomap(
+        values[layout.on_head],
+        _HEAD_RADIUS * layout.points[layout.on_head],
+        sphere=_HEAD_RADIUS,
+        axes=ax,
+        cmap="viridis",
+        vlim=(0, top),
+        contours=0,
+        res=128,
+        extrapolate="head",
+        show=False,
+    )
+
+
+def _draw_bars(ax: Axes, labels: list[str], values: Array) -> None:
+    rows = range(len(values))
+    ax.barh(rows, values, color=group_colour(1))
+    ax.set_yticks(rows, [literal(label) for label in labels], fontsize=min(8, 230 / len(values)))
+    ax.set_ylim(len(values), -1)

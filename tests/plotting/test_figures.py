@@ -6,8 +6,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
-from eegsyglasso import InputError, analyze, compare_groups, plotting, simulate_cohort
-from eegsyglasso.plotting._layout import layout
+from eegsyglasso import InputError, analyze, plotting, simulate_cohort
 from eegsyglasso.report import figures
 
 
@@ -24,11 +23,6 @@ def assert_nothing_clipped(plates):
 def edges_of(ax):
     (lines,) = (item for item in ax.collections if isinstance(item, LineCollection))
     return lines
-
-
-@pytest.fixture(scope="module")
-def comparison(results):
-    return compare_groups(results, n_permutations=99)
 
 
 def test_no_figure_is_clipped(results, comparison):
@@ -68,14 +62,17 @@ def test_the_trial_graph_is_drawn(recording, result):
 
 def test_the_nose_is_up_left_is_left_and_discs_stay_apart():
     recording = simulate_cohort(1, n_times=8, n_trials=1)["sim01"]
-    places = layout(recording.positions)
+    places = plotting.scalp_layout(recording.positions)
     at = dict(zip(recording.labels, places.points, strict=True))
     assert at["Fpz"][1] > 0.5 and at["Oz"][1] < -0.5 and at["T7"][0] < -0.5 < 0.5 < at["T8"][0]
     assert pdist(places.points).min() > 2.5 * places.radius
 
 
 def test_an_edge_joins_its_electrodes_with_a_width_for_strength(result):
-    lines, points = edges_of(plotting.plot_scalp(result).axes[0]), layout(result.positions).points
+    lines, points = (
+        edges_of(plotting.plot_scalp(result).axes[0]),
+        plotting.scalp_layout(result.positions).points,
+    )
     strongest = [result.ch_names.index(name) for name in result.edges().iloc[0, :2]]
     assert lines.get_segments()[np.argmax(lines.get_linewidths())][[0, -1]] == pytest.approx(
         points[strongest]

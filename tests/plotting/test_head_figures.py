@@ -5,7 +5,6 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 
 from eegsyglasso import InputError, plotting
-from eegsyglasso.plotting._layout import layout
 
 
 def with_lags(result, values):
@@ -33,7 +32,7 @@ def test_an_arrow_ends_at_the_electrode_that_follows(result, placed, leads, foll
     values[leads, follows] = 0.3
     result = replace(result, positions=result.positions * (1 if placed else np.nan))
     ((head,),) = drawn(plotting.plot_lagged(with_lags(result, values)).axes[0], PolyCollection)
-    places = layout(result.positions)
+    places = plotting.scalp_layout(result.positions)
     distance = np.linalg.norm(head.vertices[:3] - places.points[follows], axis=1)
     assert distance[0] == pytest.approx(places.radius, rel=0.05) and distance.argmin() == 0
 

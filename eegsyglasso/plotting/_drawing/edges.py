@@ -1,0 +1,87 @@
+"""Edges and arrows between the electrodes of a drawn cap."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Colormap, Normalize
+
+from ..._types import Array
+from ...models import strongest_edges
+from .curves import edge_curves, perpendicular
+from .layout import ScalpLayout
+from .scales import MAGNITUDE_EDGE_MAP
+
+# The dots are so fine that even the shortest edge does not look solid.
+_DOTTED = (0, (0.6, 0.7))
+
+
+def draw_edges(
+    ax: Axes,
+    layout: ScalpLayout,
+    graph: Array,
+    cmap: Colormap,
+    norm: Normalize,
+    dotted: np.ndarray | bool = False,
+) -> None:
+    """Draw the edges of a (node, node) graph; `dotted` holds for all of them or is a mask."""
+    sources, targets = weakest_first(graph, np.triu(graph, 1) != 0)
+    weights = graph[sources, targets]
+    is_dotted = np.broadcast_to(dotted, graph.shape)[sources, targets]
+    styles = [_DOTTED if flag else "solid" for flag in is_dotted]
+    lines = LineCollection(
+        list(edge_curves(layout, sources, targets)),
+        colors=cmap(norm(weights)),
+        linewidths=0.8 + 3.7 * np.abs(weights) / (norm.vmax or 1),
+        linestyles=styles or "solid",
+        zorder=2,
+    )
+    ax.add_collection(lines, autolim=False)
+
+
+def draw_arrows(ax: Axes, layout: ScalpLayout, graph: Array, norm: Normalize) -> None:
+    """Draw an arrow from i to j wherever ``graph[i, j]`` is positive; `norm` starts at zero."""
+    sources, targets = weakest_first(graph, graph > 0)
+    strengths = np.asarray(norm(graph[sources, targets]))
+    shafts, heads = [], []
+    for curve, strength in zip(edge_curves(layout, sources, targets), strengths, strict=True):
+        shaft, head = _arrow(curve, strength, layout.radius)
+        shafts.append(shaft)
+        heads.append(head)
+    colours = MAGNITUDE_EDGE_MAP(strengths)
+    lines = LineCollection(shafts, colors=colours, linewidths=0.6 + 1.8 * strengths, zorder=2)
+    tips = PolyCollection(heads, facecolors=colours, edgecolors="white", linewidths=0.4, zorder=3.5)
+    ax.add_collection(lines, autolim=False)
+    ax.add_collection(tips, autolim=False)
+
+
+def keep_strongest(graph: Array, n_edges: int) -> Array:
+    """Return a (node, node) graph with all but its strongest edges set to zero."""
+    sources, targets = strongest_edges(graph, n_edges)
+    kept = np.zeros(graph.shape, dtype=bool)
+    kept[sources, targets] = kept[targets, sources] = True
+    return np.where(kept, graph, 0)
+
+
+def weakest_first(graph: Array, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the ends of the chosen edges in the order that draws the strongest on top."""
+    sources, targets = np.nonzero(chosen)
+    order = np.argsort(np.abs(graph[sources, targets]), kind="stable")
+    return sources[order], targets[order]
+
+
+def _arrow(curve: Array, strength: float, radius: float) -> tuple[Array, Array]:
+    """Return the shaft and the triangular head of an arrow that ends at its target's rim."""
+    to_target = np.linalg.norm(curve - curve[-1], axis=1)
+    # Between close discs, a head takes no more room than there is.
+    room = max(to_target[0] - 2.1 * radius, 0.4 * radius)
+    head_length = min(0.035 + 0.025 * strength, room)
+
+    def point_at(distance: float) -> Array:
+        # Interpolation needs rising distances, so the curve is walked from its end.
+        return np.array([np.interp(distance, to_target[::-1], axis[::-1]) for axis in curve.T])
+
+    tip, base = point_at(radius), point_at(radius + head_length)
+    half_width = 0.42 * perpendicular(tip - base)
+    # The shaft reaches a little into the head, so that no gap shows between them.
+    shaft = np.vstack([curve[to_target > radius + head_length], (3 * base + tip) / 4])
+    return shaft, np.array([tip, base + half_width, base - half_width])

@@ -1,0 +1,89 @@
+"""Two subjects, or two groups, side by side."""
+
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from data_loaders import InputError
+
+from ..groups import GroupGraph
+from ..subject import Result
+from ._drawing.canvas import new_figure
+from ._drawing.scales import (
+    MAGNITUDE_EDGE_MAP,
+    WEIGHT_EDGE_MAP,
+    WEIGHT_LABEL,
+    colour_bar,
+    symmetric_scale,
+)
+from ._drawing.text import literal
+from ._scalp import SHARE_LABEL, draw_consensus, draw_subject
+from ._temporal import draw_support_with_noise
+from ._topomap import NODE_MEASURE_LABELS, draw_topomaps
+
+# A group's consensus holds the edges that at least this share of its subjects have.
+_MAJORITY = 0.5
+
+
+def plot_pair(
+    first: Result | GroupGraph, second: Result | GroupGraph, kind: str = "scalp"
+) -> Figure:
+    """Draw two subjects, or two groups, side by side on one scale.
+
+    Parameters
+    ----------
+    first, second : Result or GroupGraph
+    kind : {"scalp", "temporal", "degree", "strength"}
+        For groups, "scalp" is the consensus; for their time graphs see `plot_lag_profile`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    if kind in NODE_MEASURE_LABELS:
+        return _topomaps([first, second], kind)
+    if isinstance(first, GroupGraph) and isinstance(second, GroupGraph) and kind == "scalp":
+        return _consensus_graphs([first, second])
+    if isinstance(first, Result) and isinstance(second, Result):
+        if kind == "scalp":
+            return _scalp_graphs([first, second])
+        if kind == "temporal":
+            return _temporal_graphs([first, second])
+    raise InputError(
+        f"Cannot draw {kind!r} for this pair. Two subjects or two groups allow scalp, degree "
+        "and strength; two subjects also allow temporal."
+    )
+
+
+def _topomaps(results: list[Result | GroupGraph], measure: str) -> Figure:
+    figure = new_figure(9.5, 4.8)
+    axes = list(figure.subplots(1, 2))
+    draw_topomaps(axes, results, measure)
+    for ax, result in zip(axes, results, strict=True):
+        ax.set_title(literal(result.title, 40), fontsize=11)
+    return figure
+
+
+def _consensus_graphs(groups: list[GroupGraph]) -> Figure:
+    figure = new_figure(13, 6.9)
+    axes = list(figure.subplots(1, 2))
+    for ax, group in zip(axes, groups, strict=True):
+        draw_consensus(ax, group, _MAJORITY)
+    colour_bar(axes, MAGNITUDE_EDGE_MAP, Normalize(_MAJORITY, 1), SHARE_LABEL)
+    return figure
+
+
+def _scalp_graphs(results: list[Result]) -> Figure:
+    figure = new_figure(13, 6.9)
+    axes = list(figure.subplots(1, 2))
+    norm = symmetric_scale(*(result.graph() for result in results))
+    for ax, result in zip(axes, results, strict=True):
+        draw_subject(ax, result, norm)
+    colour_bar(axes, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
+    return figure
+
+
+def _temporal_graphs(results: list[Result]) -> Figure:
+    figure = new_figure(12, 7.6)
+    for ax, result in zip(figure.subplots(1, 2), results, strict=True):
+        draw_support_with_noise(ax, result)
+    return figure
