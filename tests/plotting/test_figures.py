@@ -10,14 +10,14 @@ from eegsyglasso import InputError, analyze, plotting, simulate_cohort
 from eegsyglasso.report import figures
 
 
-def assert_nothing_clipped(plates):
-    assert plates
-    for plate in plates:
-        figure = plate.draw()
+def assert_nothing_clipped(entries):
+    assert entries
+    for entry in entries:
+        figure = entry.draw()
         figure.draw_without_rendering()
         content, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
-        assert min(content.x0, content.y0) > -0.02, plate.name
-        assert content.x1 < width + 0.02 and content.y1 < height + 0.02, plate.name
+        assert min(content.x0, content.y0) > -0.02, entry.name
+        assert content.x1 < width + 0.02 and content.y1 < height + 0.02, entry.name
 
 
 def edges_of(ax):
@@ -27,8 +27,8 @@ def edges_of(ax):
 
 def test_no_figure_is_clipped(results, comparison):
     first, last = results[0], results[-1]
-    assert_nothing_clipped(figures.subject_plates(first) + figures.brain_plates(first))
-    assert_nothing_clipped(figures.pair_plates(first, last) + figures.cohort_plates(comparison))
+    assert_nothing_clipped(figures.all_subject_figures(first))
+    assert_nothing_clipped(figures.pair_figures(first, last) + figures.cohort_figures(comparison))
 
 
 @pytest.mark.parametrize(
@@ -42,13 +42,13 @@ def test_no_figure_is_clipped(results, comparison):
 )
 def test_channels_without_positions_are_still_drawn(remake, names):
     result = analyze(remake(ch_names=names, subject="$a_{"))
-    assert_nothing_clipped(figures.subject_plates(result))
+    assert_nothing_clipped(figures.subject_figures(result))
     assert len(edges_of(plotting.plot_scalp(result).axes[0]).get_segments()) == 5
 
 
 def test_empty_graphs_are_drawn_and_say_so(recording):
     result = analyze(recording, alpha=1e6)
-    assert_nothing_clipped(figures.subject_plates(result) + figures.brain_plates(result))
+    assert_nothing_clipped(figures.all_subject_figures(result))
     assert "only 0 of 5 edges" in plotting.plot_scalp(result).axes[0].get_title()
 
 
