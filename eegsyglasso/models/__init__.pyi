@@ -9,6 +9,6 @@ from ._graph import threshold as threshold
 from ._kronecker import Structure as Structure
 from ._kronecker import mode_covariance as mode_covariance
 from ._kronecker import whole_factors as whole_factors
+from ._path import penalty_path as penalty_path
 from ._remarks import SparseGraphWarning as SparseGraphWarning
 from ._syglasso import SyGlasso as SyGlasso
-from .penalties import penalty_path as penalty_path

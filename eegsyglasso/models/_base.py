@@ -3,7 +3,7 @@
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from . import simulation
 from ._graph import edge_counts, n_edges, threshold
 from ._kronecker import Structure
 from ._memory import require_memory
+from ._parameters import PerMode, checked_densities, checked_penalties, checked_surpluses
 from ._problem import Callback, Problem, Progress, Solution, lasso
 from ._remarks import Remark, SparseGraphWarning
 from ._scaling import scale
@@ -31,7 +32,19 @@ from .penalties import (
     select_penalties,
 )
 
-PerMode = float | Sequence[float]
+_MOST_FITTED = 0.5  # A surplus never takes a graph past this share of its pairs.
+# A fit holds about this many copies of the tensor, and of each mode's (m, m) matrix.
+_TENSOR_COPIES, _TENSOR_COPIES_FOR_CV, _MATRIX_COPIES = 4, 12, 12
+
+
+@dataclass(frozen=True)
+class _PenalizedFit:
+    """The penalties that were chosen, the fit at them, and what to say about the choice."""
+
+    alpha: Array
+    problem: Problem
+    solution: Solution
+    remarks: list[Remark] = field(default_factory=list)
 
 
 class TensorGraph(BaseEstimator, ABC):
@@ -90,21 +103,20 @@ class TensorGraph(BaseEstimator, ABC):
 
     def _fit(self, data: Array, callback: Callback | None, least: PerMode = 0) -> list[Remark]:
         max_iter = self._check_stopping()
-        density = per_mode("density", self.density, data.ndim - 1, high=1)
-        alpha, problem, solution, remarks = self._penalized(
-            data, density, least, max_iter, callback
-        )
+        density = checked_densities(self.density, data.ndim - 1)
+        fit = self._fit_penalized(data, density, least, max_iter, callback)
+        solution, remarks = fit.solution, fit.remarks
         self._start: Solution = solution
         self.refitted_ = [False] * len(density)
         if self.refit and solution.optimality <= self.tol:
             shares = density if self.alpha is None else np.ones_like(density)
             supports = [threshold(A, d) != 0 for A, d in zip(solution.factors, shares, strict=True)]
             solution, self.refitted_, reasons = refit(
-                problem, solution, supports, alpha, self.tol, max_iter, callback
+                fit.problem, solution, supports, fit.alpha, self.tol, max_iter, callback
             )
-            remarks += reasons
-        self._store(alpha, density, solution)
-        return remarks + self._shortfalls(density)
+            remarks = remarks + reasons
+        self._store(fit.alpha, density, solution)
+        return remarks + self._unconverged() + self._too_sparse(density)
 
     def score(self, X: ArrayLike, y: None = None) -> float:
         """Return the mean log-likelihood of observations, such as held-out ones.
@@ -151,52 +163,48 @@ class TensorGraph(BaseEstimator, ABC):
         drawn = drawn * self.scale_[..., None] + self.mean_[..., None]
         return np.moveaxis(drawn, -1, self.sample_axis)
 
-    def _penalized(
+    def _fit_penalized(
         self, data: Array, density: Array, least: PerMode, max_iter: int, callback: Callback | None
-    ) -> tuple[Array, Problem, Solution, list[Remark]]:
-        """Choose the penalties and fit them; also return the problem, and remarks."""
-        shape, rule = data.shape[:-1], self.alpha if isinstance(self.alpha, str) else None
+    ) -> _PenalizedFit:
+        """Fit at penalties that are searched for, selected by a rule, or given."""
+        shape = data.shape[:-1]
+        rule = self.alpha if isinstance(self.alpha, str) else None
         if rule not in (None, *RULES):
             raise ValueError(f"alpha must be penalties, 'cv', 'ebic' or None; got {rule!r}.")
-        surplus = per_mode("surplus", self.surplus, len(shape), low=1, closed=True)
-        aim = np.minimum(density * surplus, np.maximum(density, 0.5))
-        self._require_memory(data, aim if self.alpha is None else 0 * aim)
+        surplus = checked_surpluses(self.surplus, len(shape))
+        aim = np.minimum(density * surplus, np.maximum(density, _MOST_FITTED))
+        # Only a search knows beforehand how many edges it will hold.
+        self._require_memory(data, aim if self.alpha is None else np.zeros_like(aim), rule)
         start = self._warm_start(data)
         scaled, self.mean_, self.scale_ = scale(data, self.standardize)
         problem: Problem = self._solver()(scaled)
+
         if self.alpha is None:
             wanted = np.array([n_edges(m, d) for m, d in zip(shape, aim, strict=True)])
             alpha, solution = search_penalties(problem, wanted, start, self.tol, max_iter, callback)
-            return alpha, problem, solution, []
+            return _PenalizedFit(alpha, problem, solution)
+
+        remarks = []
         if rule is None:
-            alpha, remarks = per_mode("alpha", self.alpha, len(shape)), []
+            alpha = checked_penalties(self.alpha, len(shape))
         else:
             if rule == "cv":
                 criterion = cross_validation(data, self._solver(), self.standardize)
             else:
                 criterion = extended_bic(scaled, problem)
-            alpha, start, blocked = select_penalties(criterion, np.array(least), max_iter, callback)
-            remarks = [
-                Remark(
-                    f"alpha={rule!r} chose for mode {{mode}} the smallest penalty that it could "
-                    "try, so the criterion may still be improving. On oversampled data this can "
-                    "leave the other graphs empty: lower the sampling rate, or fix the density.",
-                    k,
-                )
-                for k in blocked
-            ]
+            alpha, start, doubts = select_penalties(criterion, np.array(least), max_iter, callback)
+            remarks = [_chose_smallest_penalty(rule, mode) for mode in doubts]
         solution = problem.solve(lasso(alpha), start, self.tol, max_iter, callback)
-        return alpha, problem, solution, remarks
+        return _PenalizedFit(alpha, problem, solution, remarks)
 
-    def _require_memory(self, data: Array, density: Array) -> None:
+    def _require_memory(self, data: Array, density: Array, rule: str | None) -> None:
         """Refuse at once what cannot fit: copies of the tensor, matrices, a mode's Hessian."""
         sizes = np.array(data.shape[:-1], dtype=float)
-        copies = 12 if isinstance(self.alpha, str) and self.alpha == "cv" else 4
-        hessian = density * sizes * (density * sizes**2 + sizes.prod() / 2)
-        require_memory(
-            copies * data.size + 12 * (sizes @ sizes) + hessian.max(),
-            f"A tensor of shape {data.shape}",
-        )
+        tensors = data.size * (_TENSOR_COPIES_FOR_CV if rule == "cv" else _TENSOR_COPIES)
+        matrices = _MATRIX_COPIES * (sizes @ sizes)
+        degree = density * sizes
+        hessians = degree * (degree * sizes + sizes.prod() / 2)
+        require_memory(tensors + matrices + hessians.max(), f"A tensor of shape {data.shape}")
 
     def _check_stopping(self) -> int:
         max_iter = self._default_max_iter() if self.max_iter is None else self.max_iter
@@ -224,8 +232,10 @@ class TensorGraph(BaseEstimator, ABC):
         if not (self.warm_start and hasattr(self, "_solution")):
             return None
         self._check_shape(data, "warm_start")
-        usable = bool(self._start.psi) or not hasattr(self._solver(), "structure")
-        return self._start if usable else None
+        needs_whole_factors = hasattr(self._solver(), "structure")
+        if needs_whole_factors and not self._start.psi:  # The last fit used the paper's loss.
+            return None
+        return self._start
 
     def _store(self, alpha: Array, density: Array, solution: Solution) -> None:
         self._solution: Solution = solution
@@ -239,32 +249,46 @@ class TensorGraph(BaseEstimator, ABC):
         self.converged_ = bool(solution.optimality <= self.tol)
         self.n_iter_ = solution.n_iter
 
-    def _shortfalls(self, density: Array) -> list[Remark]:
-        """Say where the fit falls short of its tolerance, or of its density."""
-        remarks = []
-        if not self.converged_:
+    def _unconverged(self) -> list[Remark]:
+        """Say so if the fit falls short of its tolerance."""
+        if self.converged_:
+            return []
+        advice = "Raise max_iter, or the penalties."
+        if self._solution.stalled:
             advice = (
                 "It had stalled: the problem is too ill-conditioned, as small penalties leave it "
                 "when observations are few or the data is nearly rank-deficient. Raise the "
                 "penalties, or lower the density."
-                if self._solution.stalled
-                else "Raise max_iter, or the penalties."
             )
-            text = (
-                f"{type(self).__name__} stopped after {self.n_iter_} iterations with the "
-                f"optimality conditions met to {self.optimality_:.1e}, short of tol={self.tol:g}. "
-            )
-            remarks.append(Remark(text + advice, category=ConvergenceWarning))
-        if self.alpha is not None:  # the caller chose the sparsity
-            return remarks
+        text = (
+            f"{type(self).__name__} stopped after {self.n_iter_} iterations with the "
+            f"optimality conditions met to {self.optimality_:.1e}, short of tol={self.tol:g}. "
+        )
+        return [Remark(text + advice, category=ConvergenceWarning)]
+
+    def _too_sparse(self, density: Array) -> list[Remark]:
+        """Name each mode in which the search fell short of its density."""
+        if self.alpha is not None:  # The caller chose the sparsity.
+            return []
+        remarks = []
         for k, count in enumerate(edge_counts(self.factors_)):
-            if count < (wanted := n_edges(len(self.factors_[k]), density[k])):
+            wanted = n_edges(len(self.factors_[k]), density[k])
+            if count < wanted:
                 text = (
                     f"Mode {{mode}} has {count} edges, fewer than the {wanted} that a density of "
                     f"{density[k]:g} asks for; no penalty that could be fitted gave more."
                 )
                 remarks.append(Remark(text, k, SparseGraphWarning))
         return remarks
+
+
+def _chose_smallest_penalty(rule: str, mode: int) -> Remark:
+    return Remark(
+        f"alpha={rule!r} chose for mode {{mode}} the smallest penalty that it could "
+        "try, so the criterion may still be improving. On oversampled data this can "
+        "leave the other graphs empty: lower the sampling rate, or fix the density.",
+        mode,
+    )
 
 
 def fit_quietly(
@@ -279,20 +303,3 @@ def fit_quietly(
         raise ValueError("The data is empty, or holds NaN or infinity.")
     progress = Progress(callback) if callback else None
     return estimator._fit(np.ascontiguousarray(X, dtype=np.float64), progress, least)
-
-
-def per_mode(
-    name: str, value: Any, n_modes: int, low: float = 0, high: float = 1e300, closed: bool = False
-) -> Array:
-    """Return one checked number for each mode."""
-    try:
-        values = np.broadcast_to(np.asarray(value, dtype=float), n_modes).copy()
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"{name} must be one number, or one for each of the {n_modes} modes; got {value!r}."
-        ) from None
-    if not np.all((values >= low if closed else values > low) & (values <= high)):
-        limits = f"{'at least' if closed else 'above'} {low:g}"
-        limits += f" and at most {high:g}" if high < 1e300 else " and finite"
-        raise ValueError(f"{name} must be {limits}, got {value!r}.")
-    return values

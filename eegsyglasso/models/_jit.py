@@ -1,4 +1,4 @@
-"""Compile inner loops once and keep them on disk; and the one that both lassos share."""
+"""Compile inner loops once, and keep them on disk."""
 
 import logging
 from collections.abc import Callable
@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,10 +43,3 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither folder is writable: compile in each process
         return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-@kernel
-def extrapolate(now: NDArray, old: NDArray, momentum: float) -> None:
-    """Move `now` further along its last step, and keep its present value in `old`."""
-    for i in range(len(now)):
-        now[i], old[i] = now[i] + momentum * (now[i] - old[i]), now[i]

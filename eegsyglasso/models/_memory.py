@@ -5,7 +5,8 @@ from pathlib import Path
 import psutil
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-_ALWAYS_FITS = 2**27
+_ALWAYS_FITS = 2**27  # bytes; asking the system would cost more than it could save
+_BYTES_IN_A_DOUBLE = 8
 
 
 def available_memory() -> int:
@@ -21,7 +22,7 @@ def available_memory() -> int:
 
 def require_memory(n_floats: float, what: str) -> None:
     """Raise `MemoryError` with advice unless `n_floats` doubles fit."""
-    needed = 8 * n_floats
+    needed = _BYTES_IN_A_DOUBLE * n_floats
     if needed > _ALWAYS_FITS and needed > (available := available_memory()):
         raise MemoryError(
             f"{what} needs about {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB "

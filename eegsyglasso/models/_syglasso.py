@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ._base import PerMode, TensorGraph
+from ._base import TensorGraph
+from ._parameters import PerMode
 from .likelihood import ExactSylvester
 from .pseudo import CoordinateSolver, NewtonSolver
 

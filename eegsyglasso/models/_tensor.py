@@ -10,7 +10,8 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 # Slabs narrower than this waste more in BLAS calls than a transposed copy costs.
-_NARROW, _WIDE = 8, 256
+_NARROW = 8
+_WIDE = 256  # Wider slabs are joined up to about this many columns.
 
 
 def slabs(X: Array, k: int) -> Array:

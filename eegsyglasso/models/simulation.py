@@ -80,10 +80,12 @@ def erdos_renyi(size: int, n_edges: int, random_state: Any = None) -> Array:
     -------
     ndarray, shape (size, size)
     """
-    rng, (i, j) = np.random.default_rng(random_state), np.triu_indices(size, 1)
+    rng = np.random.default_rng(random_state)
+    i, j = np.triu_indices(size, 1)
     if not 0 <= n_edges <= len(i):
         raise ValueError(f"{size} nodes allow 0 to {len(i)} edges, not {n_edges}.")
-    chosen, weights = rng.choice(len(i), n_edges, replace=False), np.zeros((size, size))
+    chosen = rng.choice(len(i), n_edges, replace=False)
+    weights = np.zeros((size, size))
     weights[i[chosen], j[chosen]] = rng.uniform(0.6, 0.8, n_edges)
     weights += weights.T
     return np.diag(0.25 + weights.sum(axis=1)) - weights
@@ -107,8 +109,12 @@ def precision(factors: Sequence[Array], structure: Structure = "sylvester") -> A
     require_memory(3 * size**2, f"A dense precision over {size} entries")
     if structure == "product":
         return reduce(lambda a, b: np.kron(a, b).astype(float), factors)
-    total = reduce(lambda a, b: np.kron(a, np.eye(len(b))) + np.kron(np.eye(len(a)), b), factors)
+    total = reduce(_kronecker_sum, factors)
     return total @ total if structure == "sylvester" else total
+
+
+def _kronecker_sum(first: Array, second: Array) -> Array:
+    return np.kron(first, np.eye(len(second))) + np.kron(np.eye(len(first)), second)
 
 
 def sample(
@@ -163,18 +169,26 @@ def recovery(estimates: Sequence[Array], truths: Sequence[Array]) -> dict[str, f
     """
     if [np.shape(A) for A in estimates] != [np.shape(A) for A in truths]:
         raise ValueError("estimates and truths must be sequences of matrices of equal shapes.")
-    guess, truth = (
-        np.concatenate([A[np.triu_indices(len(A), 1)] for A in factors])
-        for factors in (estimates, truths)
-    )
-    tn, fp, fn, tp = np.bincount(2 * (truth != 0) + (guess != 0), minlength=4).tolist()
-    margins = math.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn))
+    guess, truth = _all_pairs(estimates), _all_pairs(truths)
+    found, real = guess != 0, truth != 0
+    hits, false_alarms = int(np.sum(found & real)), int(np.sum(found & ~real))
+    misses, rejections = int(np.sum(~found & real)), int(np.sum(~found & ~real))
+    n_real, n_absent = hits + misses, false_alarms + rejections
+    margins = math.sqrt((hits + false_alarms) * (misses + rejections) * n_real * n_absent)
     return {
-        "fpr": fp / (fp + tn or math.nan),
-        "fnr": fn / (fn + tp or math.nan),
-        "mcc": (tp * tn - fp * fn) / margins if margins else 0.0,
-        "relative_error": float(np.linalg.norm(guess - truth) / (np.linalg.norm(truth) or np.nan)),
+        "fpr": _share(false_alarms, n_absent),
+        "fnr": _share(misses, n_real),
+        "mcc": (hits * rejections - false_alarms * misses) / margins if margins else 0.0,
+        "relative_error": _share(np.linalg.norm(guess - truth), np.linalg.norm(truth)),
     }
+
+
+def _all_pairs(factors: Sequence[Array]) -> Array:
+    return np.concatenate([A[np.triu_indices(len(A), 1)] for A in factors])
+
+
+def _share(part: Any, whole: Any) -> float:
+    return float(part / whole) if whole else math.nan
 
 
 def _check_structure(structure: str) -> None:

@@ -20,8 +20,12 @@ from ._anderson import Anderson
 from ._likelihoods import Factors, KroneckerSum
 from ._spectral import Factor
 
-_STEPS = 20  # in an iteration, between checks of optimality
-_PATIENCE = 25  # iterations without the residual halving
+_STEPS = 20  # steps in an iteration, between two checks of optimality
+_PATIENCE = 25  # A run has stalled after this many iterations without the residual halving.
+_RHO_FACTOR = 1.5  # multiplies the ratio of a mode's moments to its precision
+_MAX_NEWTON_STEPS = 200
+_MAX_SHRINKAGE = 0.7  # A Newton step takes at most this share off any eigenvalue.
+_LAST_CHANGE = 1e-6  # After a relative change this small, the error left is its square.
 
 
 class SplitKroneckerSum(KroneckerSum):
@@ -83,28 +87,39 @@ def _step_sizes(S: list[Array], factors: list[Factor]) -> Array:
     means = np.array([factor.values.mean() for factor in factors])
     spreads = np.array([factor.values.std() for factor in factors])
     sizes = [np.sqrt(np.mean(moments**2) * len(moments)) for moments in S]
-    return 1.5 * np.array(sizes) / np.hypot(means.sum(), spreads)
+    return _RHO_FACTOR * np.array(sizes) / np.hypot(means.sum(), spreads)
 
 
 class _Splitting:
-    """One vector holds sparse factors plus their duals over ρ, as scaled upper triangles."""
+    """The state of the splitting, with all modes' upper triangles packed into one vector.
+
+    That vector, `v`, is the sparse factors plus their duals over ρ. Soft-thresholding it gives
+    the sparse estimate, and solving the log-determinant gives the dense one.
+    """
 
     def __init__(
         self, S: list[Array], penalties: Sequence[Penalty], start: list[Factor], dual: list[Array]
     ) -> None:
-        self.sizes, self.rho = [len(moments) for moments in S], _step_sizes(S, start)
+        self.sizes = [len(moments) for moments in S]
         self.pairs = [np.triu_indices(m) for m in self.sizes]
-        off = self._pack([~np.eye(m, dtype=bool) for m in self.sizes])
-        self.rhos = np.repeat(self.rho, [len(i) for i, _ in self.pairs])
-        self.metric = np.sqrt(self.rhos * (1 + off))
+        self.rho = _step_sizes(S, start)
+        self.rhos = np.repeat(self.rho, [len(rows) for rows, _ in self.pairs])
+        off_diagonal = self._pack([~np.eye(m, dtype=bool) for m in self.sizes])
+        # An entry off the diagonal stands for two entries of its matrix.
+        self.metric = np.sqrt(self.rhos * np.where(off_diagonal, 2, 1))
         self.pull = self._pack(S) / (2 * self.rhos)
         self.origin = self._pack([factor.matrix for factor in start])
-        each = list(zip(penalties, S, strict=True))
-        self.limit = off * self._pack([np.full(s.shape, p.weight) for p, s in each]) / self.rhos / 2
-        free = [np.ones(s.shape, bool) if p.free is None else p.free for p, s in each]
-        self.held = off & ~self._pack(free)
-        scaled = self._pack(dual) / self.rhos
-        self.v = self.origin + np.where(self.held, scaled, scaled.clip(-self.limit, self.limit))
+
+        weights, free = [], []
+        for penalty, moments in zip(penalties, S, strict=True):
+            weights.append(np.full(moments.shape, penalty.weight))
+            free.append(np.ones(moments.shape, bool) if penalty.free is None else penalty.free)
+        self.limit = np.where(off_diagonal, self._pack(weights), 0) / self.rhos / 2
+        self.held = off_diagonal & ~self._pack(free)
+
+        scaled_dual = self._pack(dual) / self.rhos
+        allowed_dual = np.where(self.held, scaled_dual, scaled_dual.clip(-self.limit, self.limit))
+        self.v = self.origin + allowed_dual
         self.values = [factor.values for factor in start]
         self.anderson = Anderson(len(self.v))
 
@@ -151,19 +166,19 @@ def _spectral_prox(targets: list[Array], rho: Array, values: list[Array]) -> lis
     def margin(tensor: Array, *kept: int) -> Array:
         return tensor.sum(axis=tuple(axis for axis in modes if axis not in kept))
 
-    for _ in range(200):
+    for _ in range(_MAX_NEWTON_STEPS):
         inverse = 1 / outer(values, np.add)
         gradient = rhos * (np.concatenate(values) - target)
         gradient -= np.concatenate([margin(inverse, k) for k in modes]) / 2
-        bend = inverse**2 / 2
-        blocks = [[np.diag(rho[k] + margin(bend, k)) for _ in modes] for k in modes]
+        curvature = inverse**2 / 2
+        blocks = [[np.diag(rho[k] + margin(curvature, k)) for _ in modes] for k in modes]
         for k, other in itertools.combinations(modes, 2):
-            blocks[k][other] = margin(bend, k, other)
+            blocks[k][other] = margin(curvature, k, other)
             blocks[other][k] = blocks[k][other].T
         steps = np.split(-np.linalg.solve(np.block(blocks), gradient), cuts)
         change = outer(steps, np.add) * inverse  # relative, in each eigenvalue of the sum
-        size = min(1, 0.7 / max(-change.min(), 0.7))
+        size = min(1, _MAX_SHRINKAGE / max(-change.min(), _MAX_SHRINKAGE))
         values = [v + size * step for v, step in zip(values, steps, strict=True)]
-        if np.abs(change).max() < 1e-6:  # the error left is its square
+        if np.abs(change).max() < _LAST_CHANGE:
             break
     return values

@@ -49,8 +49,9 @@ class Likelihood(CyclicSolver):
 
     def alpha_max(self) -> Array:
         """Return, for each mode, the penalty from which all graphs together are empty."""
-        none = [Penalty(np.abs(S).max(), np.zeros(S.shape, bool)) for S in self.S]
-        point = self.iterate(CyclicSolver.solve(self, none, None, 1e-9, 100))
+        no_edges = [Penalty(np.abs(S).max(), free=np.zeros(S.shape, bool)) for S in self.S]
+        diagonals_only = CyclicSolver.solve(self, no_edges, start=None, tol=1e-9, max_iter=100)
+        point = self.iterate(diagonals_only)
         gradients = [point.block(k).gradient(psi)[0] for k, psi in enumerate(point.factors)]
         return np.array([np.abs(np.triu(gradient, 1)).max() for gradient in gradients])
 
@@ -79,7 +80,7 @@ class KroneckerSum(Likelihood):
 
     def block(self, k: int, factors: Sequence[Factor]) -> Block:
         """Return the loss as a function of factor `k`, with the others held."""
-        return Block(0.5, _others(k, factors), self.S[k] / 2)
+        return Block(w=0.5, mu=_others(k, factors), C=self.S[k] / 2)
 
     def white(self, variance: float) -> float:
         """Return the multiple of the identity that, in every mode, gives white noise."""
@@ -95,11 +96,12 @@ class ExactSylvester(Likelihood):
         """Return the loss as a function of factor `k`, with the others held."""
         cross = np.zeros_like(self.S[k])
         for other, factor in enumerate(factors):
-            if other != k:  # through a square root, since a symmetric product costs half
+            if other != k:
+                # A square root makes the product symmetric, which halves its cost.
                 root = factor.vectors * np.sqrt(factor.values - factor.values[0])
                 weighted = mode_product(self.X, root.T, other)
                 cross += mode_gram(weighted, weighted, k) + factor.values[0] * self.S[k]
-        return Block(1.0, _others(k, factors), cross, self.S[k])
+        return Block(w=1.0, mu=_others(k, factors), C=cross, Q=self.S[k])
 
     def white(self, variance: float) -> float:
         """Return the multiple of the identity that, in every mode, gives white noise."""
@@ -120,7 +122,7 @@ class KroneckerProduct(Likelihood):
         """Return the loss as a function of factor `k`, with the others held."""
         S, gain = self._weighted(k, factors)
         fibres = math.prod(self.X.shape[:-1]) / len(S)
-        return Block(fibres / 2, np.zeros(1), S / (2 * gain))
+        return Block(w=fibres / 2, mu=np.zeros(1), C=S / (2 * gain))
 
     def white(self, variance: float) -> float:
         """Return the multiple of the identity that, in every mode, gives white noise."""
@@ -152,7 +154,9 @@ class Factors:
     """Whole factors, and each one's loss for as long as the others stay."""
 
     def __init__(self, model: Likelihood, factors: list[Factor]) -> None:
-        self.model, self.factors, self.exhausted = weakref.proxy(model), factors, 0
+        self.model = weakref.proxy(model)
+        self.factors = factors
+        self.exhausted = 0
         self._blocks: dict[int, Block] = {}
 
     def block(self, k: int) -> Block:

@@ -14,7 +14,7 @@ import numpy as np
 from .._cycle import working_set
 from .._memory import require_memory
 from .._problem import Penalty
-from .._tensor import Array
+from .._tensor import Array, Indices
 from ._kronecker_lasso import solve_kronecker_lasso
 
 _MAX_STEPS = 4
@@ -24,6 +24,11 @@ _HESSIAN_ERROR = 0.02  # relative, in any direction
 # Single precision serves while the roots of the Hessian's eigenvalues span less than this
 # factor, and lie between it and its inverse.
 _SINGLE = 1e4
+_LARGE_VIOLATION = 10  # A larger one counts as this, so that the first steps are not idle.
+_STEP_SIZES = 0.5 ** np.arange(40)
+_ENOUGH_GAIN = 0.1  # A step must gain this share of what its slope promises.
+_KEPT_GAP = 0.25  # A step keeps this share of the distance to the singular matrices.
+_NEAR_OPTIMUM = 1e-3  # A slope, or a loss, below this is that of a step near the optimum.
 
 
 class Factor:
@@ -68,23 +73,24 @@ class Block:
 
     def minimize(self, psi: Factor, penalty: Penalty, tol: float) -> tuple[Factor, int]:
         """Return a better factor, and how many inner solves ran out of sweeps."""
-        exhausted, every = 0, np.arange(len(psi.matrix))
+        exhausted = 0
         for _ in range(_MAX_STEPS):
             gradient, scale = self.gradient(psi)
             if (violation := _violation(gradient, scale, psi, penalty)) <= tol:
                 break
-            pairs = np.c_[np.array(working_set(psi.matrix, gradient, penalty)), [every, every]]
-            i, j = pairs = np.ascontiguousarray(pairs[:, np.argsort(pairs[1], kind="stable")])
+            pairs = _entries_to_move(psi, gradient, penalty)
+            i, j = pairs
             # An entry of the diagonal moves every edge's gradient, so it is solved as closely.
             unit = np.where(i == j, np.minimum(scale[i], penalty.alpha), penalty.alpha)
-            goal = _CLOSER * unit * min(violation, 10)
+            goal = _CLOSER * unit * min(violation, _LARGE_VIOLATION)
             target, solved = solve_kronecker_lasso(
                 self._hessian(psi), pairs, gradient[i, j], psi.matrix[i, j], penalty.weight, goal
             )
             step = np.zeros_like(gradient)
             step[i, j] = step[j, i] = target - psi.matrix[i, j]
             psi = self._backtrack(psi, step, gradient, penalty.weight)
-            exhausted += not solved
+            if not solved:
+                exhausted += 1
         return psi, exhausted
 
     def _hessian(self, psi: Factor) -> Array:
@@ -95,15 +101,13 @@ class Block:
         """
         g = 1 / (psi.values[:, None] + self.mu)
         size = np.linalg.norm(g, axis=1)
-        vectors, values, _ = np.linalg.svd(g / size[:, None], full_matrices=False)
-        parts = vectors * values
-        left_over = 1 - np.cumsum(parts**2, axis=1).min(axis=0)
-        smallest = (g[0] / size[0]) @ (g[-1] / size[-1])
-        rank = 1 + int(np.count_nonzero(left_over > _HESSIAN_ERROR * smallest))
-        require_memory(4 * (rank + 1) * psi.matrix.size, f"A mode of size {len(g)}")
+        components = _leading_components(g / size[:, None])
+        n_terms = components.shape[1] + 1
+        require_memory(4 * n_terms * psi.matrix.size, f"A mode of size {len(g)}")
         size *= np.sqrt(2 * self.w)
-        real = np.float32 if max(size[0], 1) < _SINGLE * min(size[-1], 1) else np.float64
-        V = psi.function((size * parts[:, :rank].T).astype(real))
+        single_serves = max(size[0], 1) < _SINGLE * min(size[-1], 1)
+        real = np.float32 if single_serves else np.float64
+        V = psi.function((size * components.T).astype(real))
         Q = np.zeros_like(self.C) if self.Q is None else self.Q
         return np.concatenate([V, Q[None]], dtype=real)
 
@@ -112,15 +116,34 @@ class Block:
         shrinkage = np.triu(np.abs(psi.matrix + step) - np.abs(psi.matrix), 1).sum()
         slope = np.vdot(gradient, step) / 2 + alpha * shrinkage
         before, gap = self.value(psi), psi.values[0] + self.mu.min()
-        for size in 0.5 ** np.arange(40):
+        for size in _STEP_SIZES:
             trial = Factor(psi.matrix + size * step)
-            if trial.values[0] + self.mu.min() < gap / 4:  # Newton crawls beside the boundary
-                continue
+            if trial.values[0] + self.mu.min() < _KEPT_GAP * gap:
+                continue  # Newton's method would crawl so close to the boundary.
             change = self.value(trial) - before + size * alpha * shrinkage
             # Near the optimum, rounding hides the gain, and self-concordance guarantees it.
-            if change <= 0.1 * size * slope or (abs(slope) < 1e-3 * self.w and change < 1e-3):
+            near_optimum = abs(slope) < _NEAR_OPTIMUM * self.w and change < _NEAR_OPTIMUM
+            if change <= _ENOUGH_GAIN * size * slope or near_optimum:
                 return trial
         return psi
+
+
+def _entries_to_move(psi: Factor, gradient: Array, penalty: Penalty) -> Indices:
+    """Return the working set and the diagonal as (2, n) rows and columns, sorted by column."""
+    edges = np.array(working_set(psi.matrix, gradient, penalty))
+    diagonal = np.diag_indices(len(psi.matrix))
+    entries = np.concatenate([edges, diagonal], axis=1)
+    return np.ascontiguousarray(entries[:, np.argsort(entries[1], kind="stable")])
+
+
+def _leading_components(rows: Array) -> Array:
+    """Return the fewest columns whose Gram matrix is nearly that of `rows`, of unit length."""
+    vectors, values, _ = np.linalg.svd(rows, full_matrices=False)
+    components = vectors * values
+    error_by_rank = 1 - np.cumsum(components**2, axis=1).min(axis=0)
+    smallest_entry = rows[0] @ rows[-1]
+    rank = 1 + int(np.count_nonzero(error_by_rank > _HESSIAN_ERROR * smallest_entry))
+    return components[:, :rank]
 
 
 def _violation(gradient: Array, scale: Array, psi: Factor, penalty: Penalty) -> float:

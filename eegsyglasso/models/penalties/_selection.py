@@ -14,16 +14,19 @@ from .._graph import edge_counts
 from .._problem import Callback, Problem, Solution, lasso
 from .._scaling import scale
 from .._tensor import Array, Indices
-from ._search import ceiling
+from ._search import emptying_penalties
 
 RULES = ("cv", "ebic")
 
 _FOLDS = 5
-_GAMMA = 0.5
-_PER_OCTAVE = 2
-_LOWEST = 8 * _PER_OCTAVE
+_GAMMA = 0.5  # the extended BIC's weight on the number of possible edges
+_PER_OCTAVE = 2  # grid points for each halving of a penalty
+_LAST_LEVEL = 8 * _PER_OCTAVE
+_MOST_PAIRS = 0.5  # A graph that is fuller than this is as good as unpenalized.
+_ROUNDING = 1e-9  # A criterion must improve by more than this share of itself.
 _LOOK_AHEAD = 2  # grid points past one that did not improve
-_TOL = 1e-2  # enough to rank penalties; the chosen ones are then fitted to the full tolerance
+# This is enough to rank penalties. The chosen ones are then fitted to the full tolerance.
+_TOL = 1e-2
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ class Criterion:
 
 def cross_validation(X: Array, bind: Callable[[Array], Problem], standardize: bool) -> Criterion:
     """Return the held-out loss over consecutive folds, each scaled by its training part."""
-    n, needed = X.shape[-1], 3 if standardize else 2
+    n = X.shape[-1]
+    needed = 3 if standardize else 2
     if n < needed:
         raise ValueError(f"alpha='cv' needs at least {needed} samples; got {n} sample(s).")
     problems, held_out = [], []
@@ -55,11 +59,12 @@ def cross_validation(X: Array, bind: Callable[[Array], Problem], standardize: bo
 def extended_bic(X: Array, problem: Problem) -> Criterion:
     """Return ``2N loss + Σ_k edges_k (log n_k + 4γ log m_k)``, with n_k fibres in mode k."""
     sizes = np.array(X.shape[:-1])
-    price = np.log(X.size / sizes) + 4 * _GAMMA * np.log(sizes)
+    price_of_an_edge = np.log(X.size / sizes) + 4 * _GAMMA * np.log(sizes)
 
     def value(solutions: list[Solution]) -> float:
         (fit,) = solutions
-        return float(2 * X.shape[-1] * problem.loss(X, fit) + price @ edge_counts(fit.factors))
+        complexity = price_of_an_edge @ edge_counts(fit.factors)
+        return float(2 * X.shape[-1] * problem.loss(X, fit) + complexity)
 
     return Criterion([problem], value)
 
@@ -73,61 +78,79 @@ def select_penalties(
     emptied no other graph: then it is as good as unpenalized, which is an answer.
     """
     grid = _Grid(criterion, least, max_iter, callback)
-    axes = np.eye(len(grid.top), dtype=int)
-    grid.follow(axes.sum(axis=0))
-    while any([grid.follow(sign * axis) for axis in axes for sign in (1, -1)]):  # noqa: C419
-        pass
+    single_modes = np.eye(len(grid.highest), dtype=int)
+    grid.follow(single_modes.sum(axis=0))
+    improving = True
+    while improving:
+        improving = False
+        for mode in single_modes:
+            improving |= grid.follow(mode)
+            improving |= grid.follow(-mode)
+
     start = grid.fits[0]
-    filled = np.array([np.mean(A != 0) for A in start.factors]) if start else 0 * grid.top
-    settled = (grid.alpha(grid.level + 1) < least) | ((filled > 0.5) & filled.all())
-    blocked = [grid.value(grid.level + axis) == math.inf for axis in axes]
-    return grid.alpha(grid.level), start, np.flatnonzero(blocked & ~settled).tolist()
+    share_filled = np.zeros(len(single_modes))
+    if start is not None:
+        share_filled = np.array([np.mean(factor != 0) for factor in start.factors])
+    at_callers_limit = grid.alpha(grid.level + 1) < least
+    unpenalized = (share_filled > _MOST_PAIRS) & share_filled.all()
+    blocked = np.array([grid.value(grid.level + mode) == math.inf for mode in single_modes])
+    in_doubt = blocked & ~at_callers_limit & ~unpenalized
+    return grid.alpha(grid.level), start, np.flatnonzero(in_doubt).tolist()
 
 
 class _Grid:
-    """The best grid point so far, with the values of all that were tried."""
+    """The best grid point so far, with the values of all that were tried.
+
+    A level counts, for each mode, the steps below the penalty that leaves its graph empty.
+    """
 
     def __init__(
         self, criterion: Criterion, least: Array, max_iter: int, callback: Callback | None
     ) -> None:
         self.criterion, self.max_iter, self.callback = criterion, max_iter, callback
-        self.top = np.max([ceiling(problem) for problem in criterion.problems], axis=0)
-        self.least = np.minimum(least, self.top)
-        self.level = np.zeros(len(self.top), dtype=int)
-        self.fits: list[Solution | None] = [None] * len(criterion.problems)
+        self.highest = np.max([emptying_penalties(each) for each in criterion.problems], axis=0)
+        self.least = np.minimum(least, self.highest)
+        self.level = np.zeros(len(self.highest), dtype=int)
         self._values: dict[tuple[int, ...], float] = {}
-        self._latest = self.fits
+        self._latest_fits: list[Solution | None] = [None] * len(criterion.problems)
         self.value(self.level)
-        self.fits = self._latest
+        self.fits = self._latest_fits
 
     def alpha(self, level: Indices) -> Array:
-        return self.top * 2.0 ** (-level / _PER_OCTAVE)
+        return self.highest * 2.0 ** (-level / _PER_OCTAVE)
 
     def follow(self, direction: Indices) -> bool:
-        """Move along `direction` while that pays; tell whether it did."""
-        start = level = self.level
-        self._latest, misses = self.fits, 0
-        while misses <= _LOOK_AHEAD and (level := level + direction).min() >= 0:
-            if (value := self.value(level)) == math.inf:
+        """Move along `direction` while the criterion improves; tell whether it did."""
+        self._latest_fits = self.fits
+        improved, misses = False, 0
+        level = self.level + direction
+        while misses <= _LOOK_AHEAD and level.min() >= 0:
+            value = self.value(level)
+            if value == math.inf:
                 break
-            misses += 1
-            if value < self.value(self.level) - 1e-9 * abs(value):
-                self.level, self.fits, misses = level, self._latest, 0
-        return self.level is not start
+            if value < self.value(self.level) - _ROUNDING * abs(value):
+                self.level, self.fits = level, self._latest_fits
+                improved, misses = True, 0
+            else:
+                misses += 1
+            level = level + direction
+        return improved
 
     def value(self, level: Indices) -> float:
         """Return the criterion; infinite below the grid, and where a fit does not converge."""
         key = tuple(level.tolist())
         if key not in self._values:
-            within = level.max() <= _LOWEST and (self.alpha(level) >= self.least).all()
-            self._values[key] = self._evaluate(level) if within else math.inf
+            on_grid = level.max() <= _LAST_LEVEL and (self.alpha(level) >= self.least).all()
+            self._values[key] = self._evaluate(level) if on_grid else math.inf
         return self._values[key]
 
     def _evaluate(self, level: Indices) -> float:
-        penalties, fits = lasso(self.alpha(level)), []
-        for problem, start in zip(self.criterion.problems, self._latest, strict=True):
-            fits.append(problem.solve(penalties, start, _TOL, self.max_iter, self.callback))
-            if fits[-1].optimality > _TOL:
+        penalties = lasso(self.alpha(level))
+        fits = []
+        for problem, start in zip(self.criterion.problems, self._latest_fits, strict=True):
+            fit = problem.solve(penalties, start, _TOL, self.max_iter, self.callback)
+            if fit.optimality > _TOL:
                 return math.inf
-        self._latest = list(fits)
+            fits.append(fit)
+        self._latest_fits = list(fits)
         return self.criterion.value(fits)

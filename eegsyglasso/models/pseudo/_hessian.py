@@ -3,6 +3,9 @@
 Two edges of a mode interact only if they share an index. The Hessian is therefore a sum of
 small dense blocks, one for the *star* of edges that meet at each index. Every edge has two
 *slots*, one in each of its stars, and vectors over slots are ordered star by star.
+
+The symbols ``a`` and ``b`` are those of `_objective.best_diagonal`, and S holds the mode's
+second moments. A fibre is one choice of an index in every other mode.
 """
 
 from typing import NamedTuple
@@ -28,15 +31,23 @@ class Stars(NamedTuple):
 def make_stars(rows: Indices, cols: Indices, m: int) -> Stars:
     """Group the edges ``(rows[e], cols[e])`` of a mode of size `m` into stars."""
     ends = np.stack([rows, cols])
-    order = np.argsort(ends.ravel(), kind="stable")
-    slots = np.empty_like(order)
-    slots[order] = np.arange(len(order))
     degree = np.bincount(ends.ravel(), minlength=m)
-    first = np.cumulative_sum(degree, include_initial=True)
+    # Sorting the edges' ends by their index puts the slots of each star side by side.
+    end_in_slot = np.argsort(ends.ravel(), kind="stable")
+    slot_of_end = np.empty_like(end_in_slot)
+    slot_of_end[end_in_slot] = np.arange(len(end_in_slot))
     # Rows are stored edge by edge, so that a sweep over the edges reads memory in order.
-    starts = np.cumulative_sum(degree[ends.T.ravel()], include_initial=True)
-    row, other = starts[:-1].reshape(-1, 2).T.ravel()[order], ends[::-1].ravel()[order]
-    return Stars(first, row, int(starts[-1]), order % len(rows), other, ends, slots.reshape(2, -1))
+    row_starts = np.cumulative_sum(degree[ends.T.ravel()], include_initial=True)
+    row_of_end = row_starts[:-1].reshape(-1, 2).T.ravel()
+    return Stars(
+        first=np.cumulative_sum(degree, include_initial=True),
+        row=row_of_end[end_in_slot],
+        size=int(row_starts[-1]),
+        edge=end_in_slot % len(rows),
+        other=ends[::-1].ravel()[end_in_slot],
+        ends=ends,
+        slots=slot_of_end.reshape(2, -1),
+    )
 
 
 @kernel

@@ -8,12 +8,16 @@ change the support as they go, and need no factorization.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import extrapolate, kernel
+from .._jit import kernel
+from .._momentum import extrapolate
 from .._tensor import Array
 from ._hessian import Stars
 
-# Unsigned, which spares the compiled loops their checks for negative indices.
+# For each edge and each of its two stars, four addresses: the edge's slot, the star's first slot,
+# the star's size, and where the slot's row starts among the blocks. They are unsigned, which
+# spares the compiled loops their checks for negative indices.
 Addresses = NDArray[np.uint64]
+_SLOT, _FIRST, _SIZE, _ROW = range(4)
 
 _MAX_SWEEPS = 2000
 
@@ -39,15 +43,19 @@ def _accelerate(
     alpha: float,
     tol: float,
 ) -> tuple[Array, bool]:
-    """Alternate sweeps and momentum. An edge's derivative is the sum of `z` in its two slots."""
+    """Alternate sweeps and momentum.
+
+    `x` holds the edges' weights, and an edge's derivative is the sum of `z` in its two slots.
+    `age` counts the sweeps since the momentum was last at rest.
+    """
     x, z = start.copy(), np.zeros(2 * len(start))
     for e in range(len(x)):
-        z[at[e, 0, 0]] = gradient[e]
+        z[at[e, 0, _SLOT]] = gradient[e]
     x_old, z_old, age = x.copy(), z.copy(), 0
     for _ in range(_MAX_SWEEPS):
         _sweep(at, blocks, curvature, x, z, alpha)
         worst, change = _progress(at, x, z, x_old, z_old, alpha)
-        if change > 0 and age > 0:  # overshot: go back, and start again from rest
+        if change > 0 and age > 0:  # It overshot: go back, and start again from rest.
             x, z, age = x_old.copy(), z_old.copy(), 0
             continue
         if worst <= tol:
@@ -66,13 +74,13 @@ def _sweep(
     n = len(x)
     for turn in range(2 * n):
         e = np.uint64(min(turn, 2 * n - 1 - turn))
-        pull = curvature[e] * x[e] - z[at[e, 0, 0]] - z[at[e, 1, 0]]
+        pull = curvature[e] * x[e] - z[at[e, 0, _SLOT]] - z[at[e, 1, _SLOT]]
         value = (pull - min(max(pull, -alpha), alpha)) * (1 / curvature[e])
         step, x[e] = value - x[e], value
         if step != 0:
             for side in range(2):
-                first, row = at[e, side, 1], at[e, side, 3]
-                for t in range(at[e, side, 2]):
+                first, row = at[e, side, _FIRST], at[e, side, _ROW]
+                for t in range(at[e, side, _SIZE]):
                     z[first + t] += step * blocks[row + t]
 
 
@@ -83,8 +91,11 @@ def _progress(
     """Return the largest violation at `x`, and the objective's change from `x_old`."""
     worst, change = 0.0, 0.0
     for e in range(len(x)):
-        left, right = at[e, 0, 0], at[e, 1, 0]
+        left, right = at[e, 0, _SLOT], at[e, 1, _SLOT]
         now, before = z[left] + z[right], z_old[left] + z_old[right]
         change += (now + before) / 2 * (x[e] - x_old[e]) + alpha * (abs(x[e]) - abs(x_old[e]))
-        worst = max(worst, abs(now + np.copysign(alpha, x[e])) if x[e] != 0 else abs(now) - alpha)
+        if x[e] != 0:
+            worst = max(worst, abs(now + np.copysign(alpha, x[e])))
+        else:
+            worst = max(worst, abs(now) - alpha)
     return worst, change

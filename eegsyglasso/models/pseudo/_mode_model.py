@@ -12,6 +12,11 @@ from ._lasso import solve_lasso
 from ._objective import Sylvester, best_diagonal
 
 _MAX_STEPS = 8
+_WITHIN_TOLERANCE = 0.9  # The inner lasso aims at this share of the tolerance.
+# Beyond this violation the quadratic model is poor, so it is solved only to this share of it.
+_FAR_FROM_OPTIMUM, _ROUGH_GAIN = 0.3, 0.3
+_STEP_SIZES = 0.5 ** np.arange(30)
+_ALLOWED_SHORTFALL = 0.9  # A step may miss this share of the gain that its slope promises.
 
 
 def by_index(entries: Array, k: int) -> Array:
@@ -43,29 +48,37 @@ class ModeModel:
             violation = penalty.violation(gradient, weights).max()
             if violation <= tol:
                 break
-            # Far from the optimum the model is poor, and not worth solving closely.
-            goal = penalty.alpha * max(0.9 * tol, 0.3 * violation if violation > 0.3 else 0)
+            goal = penalty.alpha * _inner_tolerance(violation, tol)
             blocks = hessian_blocks(self.stars, self.S, self.J, 1 / (self.a + W**-2))
             target, solved = solve_lasso(self.stars, blocks, gradient, weights, alpha, goal)
-            self.exhausted += not solved
+            if not solved:
+                self.exhausted += 1
             step = target - weights
             slope = gradient @ step + alpha * (np.abs(target) - np.abs(weights)).sum()
-            pushed = quadratic_product(self.stars, self.S, step)
-            size, dW = self._backtrack(step, slope, float(step @ pushed), W)
+            gradient_change = quadratic_product(self.stars, self.S, step)
+            size, dW = self._backtrack(step, slope, float(step @ gradient_change), W)
             if size == 0:
                 break
             weights, W = weights + size * step, W + dW
-            gradient = gradient + size * pushed + backward(self.J, self.stars.ends, dW)
+            gradient = gradient + size * gradient_change + backward(self.J, self.stars.ends, dW)
         return weights, W
 
-    def _backtrack(self, step: Array, slope: float, bend: float, W: Array) -> tuple[float, Array]:
+    def _backtrack(
+        self, step: Array, slope: float, curvature: float, W: Array
+    ) -> tuple[float, Array]:
         """Return a step size that lowers the true objective enough, or 0, and W's change."""
         a, db = self.a, forward(self.J, self.stars.ends, step, len(W))
-        for size in 0.5 ** np.arange(30):
+        for size in _STEP_SIZES:
             dW = best_diagonal(a, 1 / W - a * W + size * db) - W
             u = dW / W
             # The loss less its tangent, in a form that does not cancel near the optimum.
-            excess = size**2 * bend / 2 + (u / (1 + u) - np.log1p(u) - a * dW**2 / 2).sum()
-            if excess <= -0.9 * size * slope:
+            excess = size**2 * curvature / 2 + (u / (1 + u) - np.log1p(u) - a * dW**2 / 2).sum()
+            if excess <= -_ALLOWED_SHORTFALL * size * slope:
                 return size, dW
         return 0.0, dW
+
+
+def _inner_tolerance(violation: float, tol: float) -> float:
+    if violation > _FAR_FROM_OPTIMUM:
+        return max(_WITHIN_TOLERANCE * tol, _ROUGH_GAIN * violation)
+    return _WITHIN_TOLERANCE * tol

@@ -51,7 +51,8 @@ class _Iterate:
         factor[rows, cols] = factor[cols, rows] = after
         R = self.R.reshape(model.fibres.shape)
         move_residual(R, model.fibres, model.stars, after - before, best - W)
-        self.W = np.moveaxis(best.reshape(np.moveaxis(self.W, k, 0).shape), 0, k).copy()
+        mode_first = np.moveaxis(self.W, k, 0).shape
+        self.W = np.moveaxis(best.reshape(mode_first), 0, k).copy()
         self.exhausted += model.exhausted
         self._gradients.clear()
 

@@ -1,19 +1,17 @@
 """Fits along a sequence of penalties."""
 
 import copy
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from .._scaling import scale
-from ._search import ceiling
+from ._base import TensorGraph
+from ._scaling import scale
+from .penalties import emptying_penalties
 
-if TYPE_CHECKING:
-    from .._base import TensorGraph
-
-Model = TypeVar("Model", bound="TensorGraph")
+Model = TypeVar("Model", bound=TensorGraph)
 
 
 def penalty_path(
@@ -50,6 +48,7 @@ def penalty_path(
         if n_alphas < 1 or not 0 < eps <= 1:
             raise ValueError(f"Need n_alphas ≥ 1 and 0 < eps ≤ 1; got {n_alphas} and {eps}.")
         scaled, _, _ = scale(model._observations_last(X), model.standardize)
-        alphas = np.outer(np.geomspace(1, eps, n_alphas), ceiling(model._solver()(scaled)))
+        problem = model._solver()(scaled)
+        alphas = np.outer(np.geomspace(1, eps, n_alphas), emptying_penalties(problem))
     penalties = np.atleast_1d(np.asarray(alphas, dtype=float)).tolist()
     return [copy.deepcopy(model.set_params(alpha=alpha).fit(X)) for alpha in penalties]
