@@ -28,7 +28,7 @@ from eegsyglasso._types import Array
 from eegsyglasso.preprocessing import Prepared
 from eegsyglasso.subject import analyze_subject
 from eegsyglasso.subject.lagged._graph import lagged_coupling, out_of_step
-from eegsyglasso.subject.lagged._null import blocks, family_wise
+from eegsyglasso.subject.lagged._null import block_starts, family_wise
 from eegsyglasso.subject.lagged._scores import without_evoked
 
 STUDY, LEVEL = Settings(preset="study"), 0.05
@@ -78,7 +78,7 @@ def every_method(prepared: Prepared, seed: int = 0) -> Tested:
     tested = {"lagged": (values, p_values)}
     trials, kept = without_evoked(prepared.tensor.transpose(2, 0, 1), [*prepared.trials.values()])
     onsets = None if prepared.onsets is None else prepared.onsets[kept]
-    starts = blocks(len(trials), onsets, len(prepared.times) / prepared.sfreq)
+    starts = block_starts(len(trials), onsets, len(prepared.times) / prepared.sfreq)
     for name, parts in peer_scores(trials, prepared.sfreq).items():
         table = np.add.reduceat(parts.mean(axis=1, dtype=float), starts)
         upper = np.triu(squareform(table.sum(axis=0)))

@@ -18,7 +18,8 @@ BANDS = {
 }
 MODES = ("node", "time", "trial")
 MIN_TRIALS = 3
-SELECTING = ("cv", "ebic")  # the rules for alpha that also decide how many edges are drawn
+# These rules for the penalties also decide how many edges are drawn.
+SELECTING = ("cv", "ebic")
 # What each preset changes in the defaults, which are the paper's.
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
@@ -41,19 +42,24 @@ _CHOICES = {
     "model": ("syglasso", "exact", "teralasso", "tlasso"),
     "solver": ("newton", "coordinate"),
 }
-_LEAST = {"max_trials": MIN_TRIALS, "max_iter": 1, "stability": 0, "seed": 0}
-
+_SWITCHES = ("clean", "include_errors", "lagged", "refit", "trial_graph", "split_half")
+_LISTS_OF_NAMES = ("picks", "interpolate", "conditions", "events")
 
 Class = TypeVar("Class", bound=type)
 
 
 def _preset_fills_in(cls: Class) -> Class:
-    """Let the preset give what the caller does not, which a dataclass alone cannot tell."""
+    """Make the preset supply the fields that the caller leaves out.
+
+    A dataclass cannot tell a default from the same value given on purpose, so this wraps its
+    ``__init__``, where the given keywords are still known.
+    """
     initialize = vars(cls)["__init__"]
 
     @functools.wraps(initialize)
     def with_preset(self: Any, **given: Any) -> None:
-        initialize(self, **PRESETS.get(str(given.get("preset")), {}) | given)
+        from_preset = PRESETS.get(str(given.get("preset")), {})
+        initialize(self, **(from_preset | given))
 
     cls.__init__ = with_preset  # type: ignore[misc]
     return cls
@@ -171,7 +177,8 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        # One spelling for each choice, so that equal settings compare equal after storage.
+        # Each choice is given one spelling while the object is made, so that equal settings
+        # compare equal after storage.
         for name, value in (self._checked_preparation() | self._checked_fit()).items():
             object.__setattr__(self, name, value)
         for name, choices in _CHOICES.items():
@@ -199,9 +206,9 @@ class Settings:
             "epoch_duration": _number("epoch_duration", self.epoch_duration),
             "taper": _number("taper", self.taper),
         }
-        for name in ("picks", "interpolate", "conditions", "events"):
-            if (names := getattr(self, name)) is not None:
-                checked[name] = (names,) if isinstance(names, str) else tuple(map(str, names))
+        for name in _LISTS_OF_NAMES:
+            if getattr(self, name) is not None:
+                checked[name] = _names(getattr(self, name))
                 if not checked[name]:
                     raise InputError(f"{name} is empty; name at least one, or leave it unset.")
         if self.max_amplitude_uv is not None:
@@ -223,18 +230,18 @@ class Settings:
                 )
         if not (self.alpha is None or _is_one_of(self.alpha, "light", *SELECTING)):
             checked["alpha"] = self._per_mode("alpha", self.alpha)
-        for name in ("clean", "include_errors", "lagged", "refit", "trial_graph", "split_half"):
+        for name in _SWITCHES:
             checked[name] = bool(getattr(self, name))
-        for name, least in _LEAST.items():
-            value = getattr(self, name)
-            if value is None and name.startswith("max_"):
-                continue
-            if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-                raise InputError(f"{name} must be a whole number from {least} up; got {value!r}.")
-            checked[name] = int(value)
+        if self.max_trials is not None:
+            checked["max_trials"] = _whole_number("max_trials", self.max_trials, least=MIN_TRIALS)
+        if self.max_iter is not None:
+            checked["max_iter"] = _whole_number("max_iter", self.max_iter, least=1)
+        checked["stability"] = _whole_number("stability", self.stability, least=0)
+        checked["seed"] = _whole_number("seed", self.seed, least=0)
         return checked
 
     def _per_mode(self, name: str, value: Any) -> tuple[float, ...]:
+        """Return one number for each mode, from one number for all or from one for each."""
         values = [value] if isinstance(value, Real | str | None) else list(value)
         numbers = tuple(_number(name, item) for item in values)
         if len(set(numbers)) == 1:
@@ -250,8 +257,10 @@ def band_name(band: tuple[float, float] | None) -> str:
     """Name a band for a folder or a heading."""
     if band is None:
         return "unfiltered"
-    named = (name for name, limits in BANDS.items() if limits == band)
-    return next(named, f"{band[0]:g}-{band[1]:g}Hz")
+    for name, limits in BANDS.items():
+        if limits == band:
+            return name
+    return f"{band[0]:g}-{band[1]:g}Hz"
 
 
 def combine(settings: Settings | None, options: dict[str, Any]) -> Settings:
@@ -262,11 +271,24 @@ def combine(settings: Settings | None, options: dict[str, Any]) -> Settings:
         return replace(settings, **options)
     defaults = vars(Settings(preset=settings.preset))
     changed = {name: value for name, value in vars(settings).items() if value != defaults[name]}
-    return Settings(**changed | options)
+    return Settings(**(changed | options))
 
 
 def _is_one_of(value: Any, *words: str) -> bool:
+    """Tell whether a value is one of some words, also if it is an array, which ``in`` refuses."""
     return isinstance(value, str) and value in words
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return (value,)
+    return tuple(str(name) for name in value)
+
+
+def _whole_number(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least} up; got {value!r}.")
+    return int(value)
 
 
 def _number(name: str, value: Any, above: float = 0.0) -> float:

@@ -67,3 +67,13 @@ def one_blas_thread():
     """Keep parallel test processes from competing for cores."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache_folder(tmp_path_factory, worker_id):
+    """Keep the template head out of the home folder, and share it between workers."""
+    root = tmp_path_factory.getbasetemp()
+    folder = (root if worker_id == "master" else root.parent) / "cache"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EEGSYGLASSO_CACHE", os.environ.get("EEGSYGLASSO_CACHE", str(folder)))
+        yield

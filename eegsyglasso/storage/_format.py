@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -18,24 +18,31 @@ from .._settings import Settings
 
 FORMAT_VERSION = 2
 
+# How the fields of a `Result` are stored. All that are not named here go into the JSON.
 _ARRAYS = ("positions", "times", "diagonal", "alpha", "noise_factor")
-_OPTIONAL = ("conduction_factor", "lagged", "lagged_p")
-_NAMES = ("ch_names", "labels")
-_NOTES = ("notes", "recording_notes")
-_REASONS = ("dropped_channels", "dropped_trials", "skipped_files", "interpolated")
+_OPTIONAL_ARRAYS = ("conduction_factor", "lagged", "lagged_p")
+_LISTS_OF_NAMES = ("ch_names", "labels")
+# Each array of these dictionaries is stored under this prefix and its key.
+_DICTS_OF_ARRAYS = {"factors": "factor_", "stability": "stability_"}
+# JSON would lose the kind of a `Note`, so the kinds of these texts are stored beside them.
+_LISTS_OF_NOTES = ("notes", "recording_notes")
+_DICTS_OF_NOTES = ("dropped_channels", "dropped_trials", "skipped_files", "interpolated")
 
 
-def encode(fields: dict[str, Any]) -> bytes:
+def encode(fields: Mapping[str, Any]) -> bytes:
     """Return the file's content for the fields of a `Result`."""
-    fields = dict(fields)
-    arrays = {name: np.asarray(fields.pop(name)) for name in (*_ARRAYS, *_NAMES)}
-    arrays |= {f"factor_{mode}": factor for mode, factor in fields.pop("factors").items()}
-    arrays |= {f"stability_{mode}": shares for mode, shares in fields.pop("stability").items()}
-    arrays |= {name: array for name in _OPTIONAL if (array := fields.pop(name)) is not None}
-    kinds = {name: list(map(kind_of, fields[name].values())) for name in _REASONS}
-    kinds |= {name: list(map(kind_of, fields[name])) for name in _NOTES}
-    arrays["kinds"] = np.array(json.dumps(kinds))
-    arrays["metadata"] = np.array(json.dumps(fields | {"settings": asdict(fields["settings"])}))
+    metadata = dict(fields)
+    arrays = {name: np.asarray(metadata.pop(name)) for name in (*_ARRAYS, *_LISTS_OF_NAMES)}
+    for name, prefix in _DICTS_OF_ARRAYS.items():
+        for key, array in metadata.pop(name).items():
+            arrays[prefix + key] = array
+    for name in _OPTIONAL_ARRAYS:
+        array = metadata.pop(name)
+        if array is not None:
+            arrays[name] = array
+    metadata["settings"] = asdict(metadata["settings"])
+    arrays["kinds"] = np.array(json.dumps(_kinds_of_notes(metadata)))
+    arrays["metadata"] = np.array(json.dumps(metadata))
     arrays["format_version"] = np.array(FORMAT_VERSION)
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **arrays)
@@ -43,20 +50,18 @@ def encode(fields: dict[str, Any]) -> bytes:
 
 
 def decode(path: Path) -> dict[str, Any]:
-    """Return the fields of the `Result` in a file."""
+    """Return the fields of the `Result` in a file. Those that its version lacks are left out."""
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as file:
-        check_version(path, version := int(file["format_version"]))
+        version = int(file["format_version"])
+        check_version(path, version)
         fields = json.loads(str(file["metadata"]))
-        fields["settings"] = settings = Settings(**fields["settings"])
-        fields |= {name: file[name] for name in _ARRAYS}
-        fields |= {name: file[name].tolist() for name in _NAMES}
-        fields["factors"] = {mode: file[f"factor_{mode}"] for mode in settings.modes}
-        rated = settings.modes if settings.stability else ()
-        fields["stability"] = {mode: file[f"stability_{mode}"] for mode in rated}
-        fields |= {name: file[name] for name in _OPTIONAL if name in file}
-        if version > 1:  # version 1 has plain text, and leaves the newer fields at their defaults
-            _give_kinds(fields, json.loads(str(file["kinds"])))
-    for name in ("trials", "dropped_trials"):  # JSON keys are strings
+        fields["settings"] = Settings(**fields["settings"])
+        fields |= _read_arrays(file, fields["settings"])
+        # Version 1 stored its notes as plain text.
+        if version >= 2:
+            fields |= _notes_with_kinds(fields, json.loads(str(file["kinds"])))
+    # JSON has turned the trials' numbers into text.
+    for name in ("trials", "dropped_trials"):
         fields[name] = {int(trial): text for trial, text in fields[name].items()}
     return fields
 
@@ -67,12 +72,34 @@ def with_kinds(texts: Iterable[str], kinds: Iterable[Any]) -> list[str]:
     return [text if kind == "other" else Note(text, kind) for text, kind in pairs]
 
 
-def _give_kinds(fields: dict[str, Any], kinds: dict[str, list[Any]]) -> None:
-    for name in _NOTES:
-        fields[name] = with_kinds(fields[name], kinds[name])
-    for name in _REASONS:
+def _read_arrays(file: Mapping[str, np.ndarray], settings: Settings) -> dict[str, Any]:
+    fields: dict[str, Any] = {name: file[name] for name in _ARRAYS}
+    fields |= {name: file[name] for name in _OPTIONAL_ARRAYS if name in file}
+    fields |= {name: file[name].tolist() for name in _LISTS_OF_NAMES}
+    # The settings say which keys there must be, so that a file that lacks one counts as damaged.
+    keys = {"factors": settings.modes, "stability": settings.modes if settings.stability else ()}
+    for name, prefix in _DICTS_OF_ARRAYS.items():
+        fields[name] = {key: file[prefix + key] for key in keys[name]}
+    return fields
+
+
+def _kinds_of_notes(fields: Mapping[str, Any]) -> dict[str, list[str]]:
+    kinds: dict[str, list[str]] = {}
+    for name in _DICTS_OF_NOTES:
+        kinds[name] = [kind_of(note) for note in fields[name].values()]
+    for name in _LISTS_OF_NOTES:
+        kinds[name] = [kind_of(note) for note in fields[name]]
+    return kinds
+
+
+def _notes_with_kinds(fields: Mapping[str, Any], kinds: Mapping[str, list[str]]) -> dict[str, Any]:
+    notes: dict[str, Any] = {}
+    for name in _LISTS_OF_NOTES:
+        notes[name] = with_kinds(fields[name], kinds[name])
+    for name in _DICTS_OF_NOTES:
         reasons = with_kinds(fields[name].values(), kinds[name])
-        fields[name] = dict(zip(fields[name], reasons, strict=True))
+        notes[name] = dict(zip(fields[name], reasons, strict=True))
+    return notes
 
 
 class NewerFormatError(InputError):

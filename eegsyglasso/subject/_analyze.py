@@ -1,7 +1,5 @@
 """Analyse one subject."""
 
-from collections.abc import Callable
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -10,14 +8,11 @@ from tqdm import tqdm
 
 from data_loaders import Recording
 
-from .._settings import SELECTING, Settings, combine
-from .._types import Array
-from ..preprocessing import Data, Prepared, about, as_recording, prepare
-from ._fit import fit, shown_density
-from ._reliability import edge_stability, split_half
+from .._settings import Settings, combine
+from ..preprocessing import Data, Prepared, as_recording, errors_naming, prepare
+from ._all_fits import fit_all
 from ._result import Result
-from .lagged import lagged_coupling
-from .references import Beside, conduction_reference, noise_reference
+from .lagged import LaggedCoupling, lagged_coupling
 
 _LIBRARIES = ("eegsyglasso", "mne", "numba", "numpy", "scipy", "sklearn")
 
@@ -58,98 +53,83 @@ def analyze(
 
 
 def analyze_subject(
-    recording: Recording, settings: Settings, *, progress: bool = False, threads: bool = True
+    recording: Recording,
+    settings: Settings,
+    *,
+    progress: bool = False,
+    threads: bool = True,
+    prepared: Prepared | None = None,
 ) -> Result:
-    """Do what `analyze` does; without `threads` on one core, and with the same result."""
-    # One BLAS thread, so that the digits do not depend on how the subject was run.
-    with threadpool_limits(1):
-        prepared = prepare(recording, settings, progress=progress)
-    with (
-        threadpool_limits(1),
-        tqdm(unit=" steps", leave=False, disable=None if progress else True) as bar,
-        about(recording),
-    ):
-        fitted, notes = _fit_with_references(prepared, settings, bar, threads)
-        lagged = lagged_p = None
-        if settings.lagged:
-            lagged, lagged_p, remarks = lagged_coupling(prepared, settings)
-            notes += remarks
+    """Do what `analyze` does; without `threads` on one core, and with the same result.
 
+    A caller who has already prepared the recording with these settings can pass `prepared`.
+    """
+    # One BLAS thread keeps the digits independent of how the subject was run. The limit is set
+    # twice, since it covers only the libraries that are loaded, and preparing loads more.
+    if prepared is None:
+        with threadpool_limits(1):
+            prepared = prepare(recording, settings, progress=progress)
+    # With None, tqdm shows the bar only on a terminal.
+    bar = tqdm(unit=" steps", leave=False, disable=None if progress else True)
+    with threadpool_limits(1), bar, errors_naming(recording):
+        return _analyze_prepared(recording, prepared, settings, bar, threads)
+
+
+def _analyze_prepared(
+    recording: Recording, prepared: Prepared, settings: Settings, bar: tqdm, threads: bool
+) -> Result:
+    fits = fit_all(prepared, settings, bar, threads)
+    lagged = LaggedCoupling(coupling=None, p_values=None, notes=[])
+    if settings.lagged:
+        lagged = lagged_coupling(prepared, settings)
     return Result(
-        subject=recording.subject,
-        group=recording.group,
-        person=recording.person,
-        simulated=recording.simulated,
-        recorded_sfreq=recording.sfreq,
-        continuous=recording.continuous,
-        ch_names=prepared.ch_names,
-        labels=prepared.labels,
-        positions=prepared.positions,
-        times=prepared.times,
-        sfreq=round(prepared.sfreq, 9),
-        **fitted,
-        lagged=lagged,
-        lagged_p=lagged_p,
-        interpolated=prepared.interpolated,
-        trials=prepared.trials,
-        dropped_channels=prepared.dropped_channels,
-        dropped_trials=prepared.dropped_trials,
-        skipped_files=dict(recording.skipped[["file", "reason"]].itertuples(index=False)),
-        notes=[*prepared.notes, *notes],
+        **_from_recording(recording),
+        **_from_preparation(prepared),
+        factors=dict(zip(settings.modes, fits.model.factors_, strict=True)),
+        diagonal=fits.model.diagonal_,
+        alpha=fits.model.alpha_,
+        density=fits.density,
+        converged=fits.model.converged_,
+        optimality=float(fits.model.optimality_),
+        n_iter=int(fits.model.n_iter_),
+        stability=fits.stability,
+        split_half=fits.split_half,
+        noise_factor=fits.noise_factor,
+        conduction_factor=fits.conduction_factor,
+        lagged=lagged.coupling,
+        lagged_p=lagged.p_values,
+        notes=[*prepared.notes, *fits.notes, *lagged.notes],
         settings=settings,
         versions={name: import_module(name).__version__ for name in _LIBRARIES},
-        fingerprint=recording.fingerprint(),
     )
 
 
-def _fit_with_references(
-    prepared: Prepared, settings: Settings, bar: tqdm, threads: bool
-) -> tuple[dict[str, Any], list[str]]:
-    """Return the fields of a `Result` that come from fits, and their notes."""
-    tensor, selecting = prepared.tensor, settings.alpha in SELECTING
-    of_noise = partial(noise_reference, prepared, settings)
-    of_head = partial(conduction_reference, prepared, settings)
-    references = Beside([of_noise] if selecting else [of_noise, of_head], bar.update)
-
-    def advance(solution: Any) -> None:
-        if threads:  # only now that the solver is loaded: imports on two threads can deadlock
-            references.start()
-        bar.set_postfix_str(f"violation {solution.optimality:.0e}", refresh=False)
-        bar.update()
-
-    def stage(name: str) -> Callable[[Any], None]:
-        bar.set_description(name)
-        return advance
-
-    with references:
-        model, notes = fit(tensor, settings, stage("Fitting"))
-        density = shown_density(model.factors_, settings)
-        stability: dict[str, Array] = {}
-        agreement: dict[str, float] = {}
-        if settings.stability:
-            stability, remarks = edge_stability(
-                tensor, settings, model.alpha_, density, stage("Edge stability")
-            )
-            notes += remarks
-        if settings.split_half:
-            agreement, remarks = split_half(tensor, settings, density, stage("Split halves"))
-            notes += remarks
-        bar.set_description("References")
-        found = references.collect()
-    if selecting:  # a rule would choose by the head's number of trials, not by the subject's
-        found.append(of_head(lambda _: bar.update(), model.alpha_))
-    (noise, noise_notes), (conduction, conduction_notes) = found
-    fields = {
-        "factors": dict(zip(settings.modes, model.factors_, strict=True)),
-        "diagonal": model.diagonal_,
-        "alpha": model.alpha_,
-        "density": density,
-        "converged": model.converged_,
-        "optimality": float(model.optimality_),
-        "n_iter": int(model.n_iter_),
-        "stability": stability,
-        "split_half": agreement,
-        "noise_factor": noise,
-        "conduction_factor": conduction,
+def _from_recording(recording: Recording) -> dict[str, Any]:
+    """Return the fields of a `Result` that say whose recording it is and how it was made."""
+    skipped = recording.skipped
+    return {
+        "subject": recording.subject,
+        "group": recording.group,
+        "person": recording.person,
+        "simulated": recording.simulated,
+        "recorded_sfreq": recording.sfreq,
+        "continuous": recording.continuous,
+        "skipped_files": dict(zip(skipped["file"], skipped["reason"], strict=True)),
+        "fingerprint": recording.fingerprint(),
     }
-    return fields, [*notes, *noise_notes, *conduction_notes]
+
+
+def _from_preparation(prepared: Prepared) -> dict[str, Any]:
+    """Return the fields of a `Result` that say which channels, samples and trials were fitted."""
+    return {
+        "ch_names": prepared.ch_names,
+        "labels": prepared.labels,
+        "positions": prepared.positions,
+        "times": prepared.times,
+        # The rate is computed from the times, and rounded so that equal rates compare equal.
+        "sfreq": round(prepared.sfreq, 9),
+        "trials": prepared.trials,
+        "interpolated": prepared.interpolated,
+        "dropped_channels": prepared.dropped_channels,
+        "dropped_trials": prepared.dropped_trials,
+    }

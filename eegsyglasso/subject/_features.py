@@ -1,6 +1,5 @@
 """Couplings as features for scikit-learn."""
 
-import itertools
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -17,11 +16,13 @@ from data_loaders import InputError, Recording
 
 from .._settings import Settings
 from .._types import Array
-from ..preprocessing import Data, Prepared, about, as_recording, prepare, survey
-from . import _coupling
-from ._fit import fit
-from ._result import Result, lacking
-from .lagged import lagged_coupling
+from ..preprocessing import Data, Prepared, as_recording, errors_naming, prepare, survey
+from ._fit import fit, fit_of
+from ._losses import Fit
+from ._pairs import Pairs
+from ._result import Result
+from .reconcile import match_channels
+from .views import VIEWS, FitView, TrialView, why_missing
 
 Recordings = Collection[Data | Result] | Mapping[str, Data | Result]
 
@@ -71,8 +72,12 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         -------
         self
         """
-        settings, first = self._settings(), next(_each(X))
-        self.labels_ = list(first.labels) if isinstance(first, Result) else _cap(first, settings)
+        settings = self._settings()
+        first = next(_each_recording(X))
+        if isinstance(first, Result):
+            self.labels_ = list(first.labels)
+        else:
+            self.labels_ = _wanted_channels(first, settings)
         return self
 
     def transform(self, X: Recordings) -> Array:
@@ -93,14 +98,10 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
             If a recording has other channels than `labels_`, or does not suit the settings.
         """
         check_is_fitted(self)
-        settings, rows = self._settings(), []
-        i, j = np.triu_indices(len(self.labels_), 1)
-        with threadpool_limits(1):  # as in `analyze`, whose digits these are
-            for item in _each(X):
-                labels, matrix = self._coupling(item, settings)
-                order = np.array([labels.index(label) for label in self.labels_])
-                rows.append(matrix[order[i], order[j]])
-        return np.array(rows)
+        settings = self._settings()
+        # One BLAS thread gives the same digits as `analyze`.
+        with threadpool_limits(1):
+            return np.array([self._row(item, settings) for item in _each_recording(X)])
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Return each pair's name, such as ``"F3-P4"``.
@@ -112,12 +113,10 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         Returns
         -------
         ndarray of str, shape (n_pairs,)
-            A positive lagged coupling means that the first of the two leads.
+            A positive lagged coupling means that the first of the two is ahead in phase.
         """
         check_is_fitted(self)
-        return np.array(
-            ["-".join(pair) for pair in itertools.combinations(self.labels_, 2)], object
-        )
+        return np.array(Pairs(self.labels_).names(separator="-"), dtype=object)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -128,39 +127,42 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         settings = self.settings
         if not isinstance(settings, Settings):
             settings = Settings(**{"preset": "study", **(settings or {})})
-        if self.kind not in (*_coupling.views(settings.model), "lagged"):
-            raise InputError(f"CouplingFeatures: {lacking(self.kind, settings)}")
+        view = VIEWS.get(self.kind)
+        is_a_coupling = view is not None and not view.thresholded
+        if not is_a_coupling or (isinstance(view, FitView) and not view.suits(settings)):
+            raise InputError(f"CouplingFeatures: {why_missing(self.kind, settings)}")
         return settings
 
-    def _coupling(self, item: Recording | Result, settings: Settings) -> tuple[list[str], Array]:
-        """Return one recording's labels, and its couplings in their order."""
+    def _row(self, item: Recording | Result, settings: Settings) -> Array:
+        """Return one recording's couplings, in the order of the pairs of `labels_`."""
+        pairs = Pairs(self.labels_)
         if isinstance(item, Result):
-            _same_channels(item.subject, item.labels, self.labels_)
+            _check_channels(item.subject, item.labels, self.labels_)
             if not item.converged:
-                warnings.warn(f"{item.subject}: the fit did not converge.", ConvergenceWarning, 2)
-            return item.labels, item.coupling(self.kind)
-        prepared = _prepare_whole(item, settings, self.labels_)
-        with about(item):
-            if self.kind == "lagged":
-                matrix, _, notes = lagged_coupling(prepared, settings)
-                if matrix is None:
-                    raise InputError(" ".join(notes))
-                return prepared.labels, matrix
-            model, notes = fit(prepared.tensor, settings)
-        if notes:
-            category = UserWarning if model.converged_ else ConvergenceWarning
-            warnings.warn(f"{item.subject}: {' '.join(notes)}", category, 2)
-        matrix = _coupling.coupling(self.kind, settings.model, model.factors_, model.diagonal_)
-        return prepared.labels, matrix
+                message = f"{item.subject}: the fit did not converge."
+                warnings.warn(message, ConvergenceWarning, stacklevel=2)
+            return pairs.values(item.coupling(self.kind), item.labels)
+
+        prepared = _prepare_with_all_channels(item, settings, self.labels_)
+        view = VIEWS[self.kind]
+        with errors_naming(item):
+            if isinstance(view, TrialView):
+                matrix = view.from_trials(prepared, settings)
+            else:
+                assert isinstance(view, FitView)
+                matrix = view.from_fit(_fit_or_warn(item.subject, prepared, settings))
+        return pairs.values(matrix, prepared.labels)
 
 
-def _each(X: Any) -> Iterator[Recording | Result]:
+def _each_recording(X: Any) -> Iterator[Recording | Result]:
     """Yield the recordings one at a time, since a cohort reads them only when asked."""
-    if isinstance(X, Data | Result | str) or not isinstance(X, Collection) or not len(X):
+    is_a_collection = isinstance(X, Collection) and not isinstance(X, Data | Result | str)
+    if not is_a_collection or len(X) == 0:
         raise InputError(
             f"CouplingFeatures needs a list of one or more recordings; got {type(X).__name__}."
         )
-    for item in X.values() if isinstance(X, Mapping) else X:
+    items = X.values() if isinstance(X, Mapping) else X
+    for item in items:
         if not isinstance(item, Data | Result):
             raise InputError(
                 "CouplingFeatures takes Recording, Result and MNE's Epochs and Raw; got "
@@ -169,38 +171,54 @@ def _each(X: Any) -> Iterator[Recording | Result]:
         yield item if isinstance(item, Result) else as_recording(item)
 
 
-def _cap(recording: Recording, settings: Settings) -> list[str]:
+def _fit_or_warn(subject: str, prepared: Prepared, settings: Settings) -> Fit:
+    """Fit the trials, and pass on the solver's notes as a warning."""
+    model, notes = fit(prepared.tensor, settings)
+    if notes:
+        category = UserWarning if model.converged_ else ConvergenceWarning
+        warnings.warn(f"{subject}: {' '.join(notes)}", category, stacklevel=2)
+    return fit_of(model, settings)
+
+
+def _wanted_channels(recording: Recording, settings: Settings) -> list[str]:
     """Return the channels that the settings ask for, whatever their signal is like."""
     found = survey(recording, replace(settings, clean=False))
     wanted = {*found.labels, *found.unusable}
-    return [x for x in dict.fromkeys([*recording.labels, *found.labels]) if x in wanted]
+    in_the_files_order = dict.fromkeys([*recording.labels, *found.labels])
+    return [label for label in in_the_files_order if label in wanted]
 
 
-def _prepare_whole(recording: Recording, settings: Settings, labels: list[str]) -> Prepared:
+def _prepare_with_all_channels(
+    recording: Recording, settings: Settings, labels: list[str]
+) -> Prepared:
     """Prepare a recording with all of `labels`, rebuilding those that it finds unusable."""
-    prepared, rebuilt = prepare(recording, settings), list[str]()
-    if set(prepared.labels) != set(labels):
-        _same_channels(recording.subject, _cap(recording, settings), labels)
+    prepared = prepare(recording, settings)
+    match = match_channels(prepared.labels, labels)
+    if match.is_exact:
+        return prepared
+    _check_channels(recording.subject, _wanted_channels(recording, settings), labels)
+    rebuilt: list[str] = []
     # Cleaning judges a channel against the rest, so rebuilding one can expose another.
-    while missing := [x for x in labels if x not in {*prepared.labels, *rebuilt}]:
-        rebuilt += missing
-        prepared = prepare(
-            recording, settings, interpolate=[*(settings.interpolate or ()), *rebuilt]
-        )
-    if rebuilt:
-        names = ", ".join(rebuilt)
-        warnings.warn(f"{recording.subject}: interpolated the unusable {names}.", stacklevel=2)
+    while match.missing:
+        rebuilt += match.missing
+        settings = replace(settings, interpolate=match.interpolate(settings))
+        prepared = prepare(recording, settings)
+        match = match_channels([*prepared.labels, *rebuilt], labels)
+    names = ", ".join(rebuilt)
+    warnings.warn(f"{recording.subject}: interpolated the unusable {names}.", stacklevel=2)
     return prepared
 
 
-def _same_channels(subject: str, found: Sequence[str], labels: Sequence[str]) -> None:
-    differences = {
-        "lacks": [label for label in labels if label not in found],
-        "also has": [label for label in found if label not in labels],
-    }
-    if said := [f"{verb} {', '.join(names)}" for verb, names in differences.items() if names]:
+def _check_channels(subject: str, present: Sequence[str], wanted: Sequence[str]) -> None:
+    match = match_channels(present, wanted)
+    differences = []
+    if match.missing:
+        differences.append(f"lacks {', '.join(match.missing)}")
+    if match.surplus:
+        differences.append(f"also has {', '.join(match.surplus)}")
+    if differences:
         raise InputError(
-            f"{subject} has other channels than the first recording: it {' and '.join(said)}. "
-            "In the settings, choose common channels with picks, or rebuild missing ones with "
-            "interpolate."
+            f"{subject} has other channels than the first recording: it "
+            f"{' and '.join(differences)}. In the settings, choose common channels with picks, or "
+            "rebuild missing ones with interpolate."
         )

@@ -8,22 +8,15 @@ import numpy as np
 
 from data_loaders import kind_of
 
-from ..storage import (
-    FORMAT_VERSION,
-    RESULT,
-    SUMMARY,
-    digests,
-    encode,
-    strict_json,
-    tsv,
-)
+from .._types import Array
+from ..storage import FORMAT_VERSION, RESULT, SUMMARY, digests, encode, strict_json, tsv
 from ._result import Result
 from .measures import region_edges
 
 
 def facts(result: Result) -> dict[str, Any]:
     """Return the single values that describe a subject's data and fit."""
-    return {
+    values: dict[str, Any] = {
         "subject": result.subject,
         "group": result.group,
         "simulated": result.simulated,
@@ -34,54 +27,67 @@ def facts(result: Result) -> dict[str, Any]:
         "converged": result.converged,
         "optimality": result.optimality,
         "n_iter": result.n_iter,
-        **{f"alpha_{m}": float(a) for m, a in zip(result.factors, result.alpha, strict=True)},
-        **{f"n_{m}_edges": int(np.count_nonzero(result.graph(m))) // 2 for m in result.factors},
-        **{f"split_half_{mode}": dice for mode, dice in result.split_half.items()},
     }
+    for mode, penalty in zip(result.factors, result.alpha, strict=True):
+        values[f"alpha_{mode}"] = float(penalty)
+    for mode in result.factors:
+        values[f"n_{mode}_edges"] = _count_edges(result.graph(mode))
+    for mode, agreement in result.split_half.items():
+        values[f"split_half_{mode}"] = agreement
+    return values
 
 
 def provenance(result: Result) -> dict[str, Any]:
     """Return whose recording it is, and how it was recorded and cleaned."""
     n_recorded = len(result.trials) + len(result.dropped_trials)
+    kinds_dropped = [kind_of(reason) for reason in result.dropped_trials.values()]
     return {
         "person": result.person,
         "condition": result.condition,
         "recorded_sfreq": result.recorded_sfreq,
         "continuous": result.continuous,
         "recorded_seconds": n_recorded * len(result.times) / result.sfreq,
-        "n_rejected": list(map(kind_of, result.dropped_trials.values())).count("artefact"),
+        "n_rejected": kinds_dropped.count("artefact"),
         "n_interpolated": len(result.interpolated),
-        "n_lagged_edges": len(result.edges("lagged")) if "lagged" in result.views else None,
+        "n_lagged_edges": None if result.lagged is None else _count_edges(result.graph("lagged")),
     }
 
 
 def subject_files(result: Result, figures: Mapping[str, bytes]) -> dict[str, bytes]:
     """Return the content of a subject's folder, by file name."""
+    files = {RESULT: encode(vars(result)), **_table_files(result), **figures}
+    return files | {SUMMARY: strict_json(_summary(result, files))}
+
+
+def _table_files(result: Result) -> dict[str, bytes]:
+    graphs = list(result.factors)
+    if result.lagged is not None:
+        graphs.append("lagged")
+    files = {f"{mode}_edges.tsv": tsv(result.edges(mode)) for mode in graphs}
     nodes = result.nodes()
-    modes = [*result.factors, *["lagged"] * ("lagged" in result.views)]
-    files = {
-        RESULT: encode(vars(result)),
-        **{f"{mode}_edges.tsv": tsv(result.edges(mode)) for mode in modes},
-        "nodes.tsv": tsv(nodes),
-        "regions.tsv": tsv(region_edges(result.graph(), nodes["region"].tolist())),
-        **figures,
+    files["nodes.tsv"] = tsv(nodes)
+    files["regions.tsv"] = tsv(region_edges(result.graph(), nodes["region"].tolist()))
+    return files
+
+
+def _summary(result: Result, files: Mapping[str, bytes]) -> dict[str, Any]:
+    return {
+        **facts(result),
+        **provenance(result),
+        "views": result.views,
+        "density": result.density,
+        "measures": result.measures(),
+        "dropped_channels": result.dropped_channels,
+        "interpolated": result.interpolated,
+        "dropped_trials": result.dropped_trials,
+        "skipped_files": result.skipped_files,
+        "notes": [*result.notes, *result.shortfalls()],
+        "settings": asdict(result.settings),
+        "versions": result.versions,
+        "format_version": FORMAT_VERSION,
+        "files": digests(files),
     }
-    summary = (
-        facts(result)
-        | provenance(result)
-        | {
-            "views": result.views,
-            "density": result.density,
-            "measures": result.measures(),
-            "dropped_channels": result.dropped_channels,
-            "interpolated": result.interpolated,
-            "dropped_trials": result.dropped_trials,
-            "skipped_files": result.skipped_files,
-            "notes": [*result.notes, *result.shortfalls()],
-            "settings": asdict(result.settings),
-            "versions": result.versions,
-            "format_version": FORMAT_VERSION,
-            "files": digests(files),
-        }
-    )
-    return files | {SUMMARY: strict_json(summary)}
+
+
+def _count_edges(graph: Array) -> int:
+    return int(np.count_nonzero(graph)) // 2

@@ -1,6 +1,5 @@
 """One subject's fitted graphs."""
 
-import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -8,17 +7,19 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 import pandas as pd
 
-from data_loaders import InputError, electrodes
+from data_loaders import InputError
 
-from .._settings import SELECTING, Settings
+from .._settings import Settings
 from .._types import Array
-from ..models import n_edges, strongest_edges, threshold
-from ..stats import SIGNIFICANCE_LEVEL
-from ..storage import StrPath, decode, encode, reading, write_files
-from . import _coupling, measures
-from ._fit import densities
+from ..models import threshold
+from ..storage import RESULT, StrPath, decode, encode, reading, write_files
+from . import _tables
 from ._losses import LOSSES, Fit
-from ._scores import node_scores, time_scores
+from ._mne_connectivity import import_mne_connectivity
+from ._penalties import densities, describe_shortfalls
+from ._scores import conduction_share, n_neighbour_pairs, node_scores, time_scores
+from .lagged import significant
+from .views import VIEWS, available_views, why_missing
 
 if TYPE_CHECKING:
     import mne_connectivity
@@ -131,22 +132,19 @@ class Result:
     @property
     def title(self) -> str:
         """The subject with its group, marked if simulated or not converged."""
-        marks = [self.group] if self.group else []
-        marks += ["simulated"] * self.simulated + ["NOT CONVERGED"] * (not self.converged)
-        return self.subject + (f" ({', '.join(marks)})" if marks else "")
+        marks = []
+        if self.group:
+            marks.append(self.group)
+        if self.simulated:
+            marks.append("simulated")
+        if not self.converged:
+            marks.append("NOT CONVERGED")
+        return f"{self.subject} ({', '.join(marks)})" if marks else self.subject
 
     @property
     def views(self) -> tuple[str, ...]:
         """The kinds of `coupling` that this fit has."""
-        return _coupling.views(self.settings.model) + ("lagged",) * (self.lagged is not None)
-
-    @property
-    def _fit(self) -> Fit:
-        return Fit(LOSSES[self.settings.model], self.factors, self.diagonal, self.density)
-
-    @property
-    def _measured(self) -> dict[str, Array]:
-        return {} if self.lagged is None else {"lagged": self.lagged}
+        return available_views(self)
 
     def coupling(self, kind: str = "direct") -> Array:
         """Return the coupling of every pair of electrodes, unthresholded and without unit.
@@ -169,11 +167,8 @@ class Result:
             If this fit does not have the view; see `views`.
         """
         if kind not in self.views:
-            raise self._lacks(kind)
-        if kind == "lagged":
-            return np.array(self.lagged)
-        factors = list(self.factors.values())
-        return _coupling.coupling(kind, self.settings.model, factors, self.diagonal)
+            raise self._missing(kind, why_missing(kind, self.settings))
+        return VIEWS[kind].compute(self)
 
     def at_density(self, density: float | tuple[float, ...]) -> Self:
         """Return the same fit, shown at another density.
@@ -206,16 +201,15 @@ class Result:
             few, and ``[i, j] > 0`` means that i leads j.
         """
         if mode == "lagged":
-            return np.where(
-                np.array(self.lagged_p, float) <= SIGNIFICANCE_LEVEL, self.coupling(mode), 0
-            )
+            return significant(self.coupling("lagged"), np.asarray(self.lagged_p))
         if mode == "conduction":
             if self.conduction_factor is None:
-                raise self._lacks(mode)
+                why = "there is no volume-conduction reference; its notes say why."
+                raise self._missing(mode, why)
             return threshold(self.conduction_factor, self.density["node"])
         if mode not in self.factors:
             raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
-        return threshold(self.factors[mode], self.density[mode])
+        return self._fit.graph(mode)
 
     def noise_graph(self) -> Array:
         """Return the temporal graph of white noise at the same density, (n_times, n_times)."""
@@ -223,22 +217,7 @@ class Result:
 
     def shortfalls(self) -> list[str]:
         """Return a sentence for each graph with fewer edges than asked for, or room for none."""
-        sentences = []
-        for mode, factor in self.factors.items():
-            count, wanted = np.count_nonzero(factor) // 2, n_edges(len(factor), self.density[mode])
-            if not wanted and self.settings.alpha not in SELECTING:
-                n_pairs = math.comb(len(factor), 2)
-                sentences.append(
-                    f"The {mode} graph is empty because {100 * self.density[mode]:.3g}% of its "
-                    f"{n_pairs} pairs is less than one edge. Raise the density (--density auto, "
-                    f"or at least {math.ceil(100 / n_pairs) / 100:g}), or use --preset study."
-                )
-            elif count < wanted:
-                sentences.append(
-                    f"The {mode} graph has only {count} of the {wanted} edges that a density of "
-                    f"{100 * self.density[mode]:.3g}% asks for, and is not padded."
-                )
-        return sentences
+        return describe_shortfalls(self.factors, self.density, self.settings)
 
     def edges(self, mode: str = "node") -> pd.DataFrame:
         """Tabulate one mode's edges, strongest first.
@@ -255,44 +234,32 @@ class Result:
             A node edge has ``conduction`` true if the head alone would give it. A lagged edge's
             source leads, and its ``p_value`` is family-wise.
         """
-        graph = self.graph(mode)
-        i, j = strongest_edges(graph, graph.size)
+        graph, nodes = self.graph(mode), self._nodes(mode)
         if mode == "lagged":
-            i, j = np.where(graph[i, j] > 0, [i, j], [j, i])
-        names, column, facts = self._describe(mode)
-        table = pd.DataFrame({"source": names[i], "target": names[j], "weight": graph[i, j]})
-        if mode == "lagged":
-            table["p_value"] = np.array(self.lagged_p)[i, j]
-        table[f"source_{column}"], table[f"target_{column}"] = facts[i], facts[j]
+            return _tables.lagged_edge_table(graph, nodes, np.asarray(self.lagged_p))
+        columns: dict[str, np.ndarray] = {}
         if mode == "time":
-            table["lag_ms"] = 1000 * (j - i) / self.sfreq
+            columns["lag_ms"] = _tables.lags_ms(len(self.times), self.sfreq)
         if mode in self.stability:
-            table["stability"] = self.stability[mode][i, j]
+            columns["stability"] = self.stability[mode]
         if mode == "node" and self.conduction_factor is not None:
-            table["conduction"] = self.graph("conduction")[i, j] != 0
-        return table
+            columns["conduction"] = self.graph("conduction") != 0
+        return _tables.edge_table(graph, nodes, columns)
 
     def nodes(self) -> pd.DataFrame:
         """Return a row for each channel: ``channel``, ``region``, ``degree``, ``strength``."""
-        graph, (names, _, regions) = self.graph(), self._describe("node")
-        values = {"degree": measures.degree(graph), "strength": measures.strength(graph)}
-        return pd.DataFrame({"channel": names, "region": regions, **values})
+        return _tables.node_table(self.graph(), self._nodes("node"))
 
     def measures(self) -> dict[str, float]:
         """Return the measures that sum up both graphs, and those of the noise reference."""
-        placed = int(np.isfinite(self.positions).all(axis=1).sum())
-        n_neighbours = n_edges(placed, self.density["node"])
-        graph, factors = self.graph(), list(self.factors.values())
-        explained = math.nan
-        if self.conduction_factor is not None and graph.any():
-            explained = float(np.mean(self.graph("conduction")[graph != 0] != 0))
+        graph = self.graph()
+        head_graph = None if self.conduction_factor is None else self.graph("conduction")
+        n_neighbours = n_neighbour_pairs(self.positions, self.density["node"])
         return {
             **node_scores(graph, self.labels, self.positions, n_neighbours),
             **time_scores(self.graph("time"), self.noise_graph(), self.sfreq),
-            "rhythm_hz": _coupling.rhythm_hz(
-                self.settings.model, factors, self.diagonal, self.sfreq
-            ),
-            "conduction_share": explained,
+            "rhythm_hz": self._fit.rhythm_hz(self.sfreq),
+            "conduction_share": conduction_share(graph, head_graph),
         }
 
     def to_connectivity(self) -> "mne_connectivity.Connectivity":
@@ -303,13 +270,7 @@ class Result:
         mne_connectivity.Connectivity
             Its dense form, of shape (n_nodes, n_nodes), is `graph`.
         """
-        try:
-            from mne_connectivity import Connectivity
-        except ImportError as error:
-            raise ImportError(
-                'This needs mne-connectivity. In the checkout, run: pip install ".[connectivity]"'
-            ) from error
-        return Connectivity(
+        return import_mne_connectivity().Connectivity(
             self.graph().ravel(),
             n_nodes=len(self.ch_names),
             names=self.ch_names,
@@ -328,39 +289,31 @@ class Result:
         file = _file(path)
         write_files(file.parent, {file.name: encode(vars(self))})
 
-    def _lacks(self, view: str) -> InputError:
-        why = lacking(view, self.settings)
-        if self.recorded_sfreq is None and view in ("lagged", "conduction"):
-            why = f"a result of format version 1 has no {view} graph. Fit the recording again."
+    @property
+    def _fit(self) -> Fit:
+        return Fit(LOSSES[self.settings.model], self.factors, self.diagonal, self.density)
+
+    @property
+    def _measured(self) -> dict[str, Array]:
+        return {} if self.lagged is None else {"lagged": self.lagged}
+
+    def _missing(self, name: str, why: str) -> InputError:
+        """Return the error for a view or graph that this result lacks."""
+        is_format_1 = self.recorded_sfreq is None
+        if is_format_1 and name in ("lagged", "conduction"):
+            why = f"a result of format version 1 has no {name} graph. Fit the recording again."
         return InputError(f"{self.subject}: {why}")
 
-    def _describe(self, mode: str) -> tuple[np.ndarray, str, np.ndarray]:
-        """Return a mode's node names, and the name and values of a fact about each."""
-        if mode in ("node", "lagged", "conduction"):
-            regions = electrodes.regions(self.labels, self.positions)
-            return np.array(self.ch_names), "region", np.array(regions)
+    def _nodes(self, mode: str) -> _tables.Nodes:
         if mode == "time":
-            return np.arange(len(self.times)), "ms", 1000 * self.times
-        return np.array(list(self.trials)), "condition", np.array(list(self.trials.values()))
+            return _tables.sample_nodes(self.times)
+        if mode == "trial":
+            return _tables.trial_nodes(self.trials)
+        return _tables.electrode_nodes(self.ch_names, self.labels, self.positions)
 
     def __repr__(self) -> str:
         shape = f"{len(self.ch_names)} nodes × {len(self.times)} times × {len(self.trials)} trials"
         return f"<Result {self.title}: {shape}>"
-
-
-def lacking(view: str, settings: Settings) -> str:
-    """Say why a fit with these settings does not have a view, and how to get it."""
-    if view == "total":
-        return (
-            f"there is no total coupling, since the model {settings.model!r} defines no "
-            'Gaussian. Fit with the exact loss, as the preset "study" does.'
-        )
-    if view == "lagged":
-        why = "; its notes say why" if settings.lagged else ". Fit with lagged=True (--lagged)"
-        return f"there is no lagged coupling{why}."
-    if view == "conduction":
-        return "there is no volume-conduction reference; its notes say why."
-    return f"there is no coupling {view!r}. Choose direct, total or lagged."
 
 
 def load_result(path: StrPath) -> Result:
@@ -386,4 +339,4 @@ def load_result(path: StrPath) -> Result:
 
 
 def _file(path: StrPath) -> Path:
-    return Path(path, "result.npz") if Path(path).is_dir() else Path(path)
+    return Path(path, RESULT) if Path(path).is_dir() else Path(path)

@@ -8,6 +8,7 @@ import numpy as np
 from data_loaders import electrodes
 
 from .._types import Array
+from ..models import n_edges
 from . import measures
 
 # Each measure with its name and unit for readers.
@@ -29,41 +30,72 @@ TIME_MEASURES = {
 HEAD_MEASURES = {"conduction_share": ("Shared with the head", "share of edges")}
 MEASURES = NODE_MEASURES | TIME_MEASURES | HEAD_MEASURES
 
+_POSTERIOR = ("parietal", "occipital")
+
+
+def n_neighbour_pairs(positions: Array, density: float) -> int:
+    """Return how many of the closest pairs count as neighbours: as many as the graph has edges."""
+    n_placed = int(np.isfinite(positions).all(axis=1).sum())
+    return n_edges(n_placed, density)
+
 
 def node_scores(
     graph: Array, labels: Sequence[str], positions: Array, n_neighbours: int
 ) -> dict[str, float]:
     """Return `NODE_MEASURES`, over the edges between placed electrodes."""
     regions = np.array(electrodes.regions(labels, positions))
-    mirror, sides = electrodes.mirror_pairs(labels, positions), electrodes.sides(labels, positions)
+    mirror = electrodes.mirror_pairs(labels, positions)
+    sides = electrodes.sides(labels, positions)
 
-    def within(members: np.ndarray) -> Array:
-        return graph * np.outer(members, members)
-
-    def share(part: Array) -> float:
-        return float(np.count_nonzero(part) / (np.count_nonzero(placed) or math.nan))
-
-    placed, frontal = within(regions != "unknown"), within(regions == "frontal")
+    placed = _edges_among(graph, regions != "unknown")
+    frontal = _edges_among(graph, regions == "frontal")
+    posterior = _edges_among(graph, np.isin(regions, _POSTERIOR))
+    within_a_region = np.where(regions[:, None] == regions, placed, 0)
     return {
         "asymmetry": measures.asymmetry(placed, mirror),
         "frontal_asymmetry": measures.asymmetry(frontal, mirror),
         "laterality": measures.laterality(placed, sides),
         "frontal_laterality": measures.laterality(frontal, sides),
         "neighbour_share": measures.neighbour_share(placed, positions, n_neighbours),
-        "within_region_share": share(placed * (regions[:, None] == regions)),
-        "frontal_share": share(frontal),
-        "posterior_share": share(within(np.isin(regions, ["parietal", "occipital"]))),
+        "within_region_share": _share(within_a_region, placed),
+        "frontal_share": _share(frontal, placed),
+        "posterior_share": _share(posterior, placed),
     }
 
 
 def time_scores(graph: Array, noise: Array, sfreq: float) -> dict[str, float]:
     """Return bandwidth and disorder, the same for white noise, and how alike the two graphs are."""
-    scores = {}
-    for prefix, edges in (("", graph), ("noise_", noise)):
-        scores[f"{prefix}bandwidth_ms"] = 1000 * measures.bandwidth(edges) / sfreq
-        scores[f"{prefix}disorder"] = measures.disorder(edges)
-    for name, weighted in (("noise_edge_correlation", False), ("noise_weight_correlation", True)):
-        profiles = [measures.lag_profile(edges, weighted) for edges in (graph, noise)]
-        with np.errstate(invalid="ignore", divide="ignore"):
-            scores[name] = float(np.asarray(np.corrcoef(profiles))[0, 1])
-    return scores
+    return {
+        "bandwidth_ms": 1000 * measures.bandwidth(graph) / sfreq,
+        "disorder": measures.disorder(graph),
+        "noise_bandwidth_ms": 1000 * measures.bandwidth(noise) / sfreq,
+        "noise_disorder": measures.disorder(noise),
+        "noise_edge_correlation": _profile_correlation(graph, noise, weighted=False),
+        "noise_weight_correlation": _profile_correlation(graph, noise, weighted=True),
+    }
+
+
+def conduction_share(graph: Array, head_graph: Array | None) -> float:
+    """Return the share of a graph's edges that the volume-conduction reference has too."""
+    if head_graph is None:
+        return math.nan
+    return _share(np.where(head_graph != 0, graph, 0), graph)
+
+
+def _edges_among(graph: Array, members: np.ndarray) -> Array:
+    """Return the graph with only the edges whose two ends are both members."""
+    return np.where(np.outer(members, members), graph, 0)
+
+
+def _share(part: Array, whole: Array) -> float:
+    """Return the share of the whole graph's edges that are in a part of it; NaN of none."""
+    if not whole.any():
+        return math.nan
+    return float(np.count_nonzero(part) / np.count_nonzero(whole))
+
+
+def _profile_correlation(first: Array, second: Array, weighted: bool) -> float:
+    profiles = [measures.lag_profile(graph, weighted) for graph in (first, second)]
+    # A flat or empty profile has no correlation, and gives NaN.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return float(np.asarray(np.corrcoef(profiles))[0, 1])

@@ -15,6 +15,8 @@ from scipy.spatial.distance import pdist
 from .._types import Array
 
 _REGIONS = ("frontal", "central", "temporal", "parietal", "occipital", "unknown")
+# A temporal graph's bandwidth is the lag within which this share of its edges lie.
+_BANDWIDTH_SHARE = 0.9
 
 
 def degree(graph: Array) -> NDArray[np.intp]:
@@ -104,6 +106,7 @@ def laterality(graph: Array, sides: NDArray[np.intp]) -> float:
     float
         From -1, all on the right, to 1, all on the left.
     """
+    # An edge's side is -1 on the left and 1 on the right, so the mean of its opposite is the index.
     side = np.sign(sides[_edges(graph)].sum(axis=0))
     return _mean(-side[side != 0])
 
@@ -145,8 +148,12 @@ def lag_profile(graph: Array, weighted: bool = False) -> Array:
         The shares at lags of 1 to ``n - 1`` samples. They sum to 1.
     """
     i, j = _edges(graph)
-    totals = np.bincount(j - i - 1, np.abs(graph[i, j]) if weighted else None, len(graph) - 1)
-    return totals / (totals.sum() or math.nan)
+    n_lags = len(graph) - 1
+    if len(i) == 0:
+        return np.full(n_lags, math.nan)
+    weights = np.abs(graph[i, j]) if weighted else None
+    totals = np.bincount(j - i - 1, weights=weights, minlength=n_lags)
+    return totals / totals.sum()
 
 
 def bandwidth(graph: Array) -> float:
@@ -162,7 +169,9 @@ def bandwidth(graph: Array) -> float:
         In samples.
     """
     i, j = _edges(graph)
-    return float(np.quantile(j - i, 0.9, method="inverted_cdf")) if len(i) else math.nan
+    if len(i) == 0:
+        return math.nan
+    return float(np.quantile(j - i, _BANDWIDTH_SHARE, method="inverted_cdf"))
 
 
 def disorder(graph: Array) -> float:
@@ -197,10 +206,14 @@ def dice(first: Array, second: Array) -> float:
         From 0, disjoint, to 1, equal supports.
     """
     total = np.count_nonzero(first) + np.count_nonzero(second)
-    return float(2 * np.count_nonzero((first != 0) & (second != 0)) / (total or math.nan))
+    if total == 0:
+        return math.nan
+    shared = np.count_nonzero((first != 0) & (second != 0))
+    return float(2 * shared / total)
 
 
 def _edges(graph: Array) -> NDArray[np.intp]:
+    """Return the two ends of each edge, the earlier node first, shape (2, n_edges)."""
     return np.array(np.nonzero(np.triu(graph, 1)))
 
 

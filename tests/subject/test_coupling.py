@@ -3,9 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from eegsyglasso import InputError, SyGlasso, TeraLasso, Tlasso, analyze
+from eegsyglasso._settings import _CHOICES, MODES
 from eegsyglasso.models import simulation
 from eegsyglasso.preprocessing import band_pass
-from eegsyglasso.subject._coupling import coupling, rhythm_hz
+from eegsyglasso.subject._losses import LOSSES, Fit
 
 GAUSSIANS = {
     "exact": (SyGlasso(0.3, loss="exact"), "sylvester"),
@@ -33,7 +34,8 @@ def test_views_equal_those_of_the_dense_gaussian(name, shape):
     precision = simulation.precision(fit.psi_, structure)
     # The Sylvester equation's own coefficients are the root of its precision.
     links = simulation.precision(fit.psi_, "sum") if name == "exact" else precision
-    direct, total = (coupling(k, name, fit.factors_, fit.diagonal_) for k in ("direct", "total"))
+    implied = Fit(LOSSES[name], dict(zip(MODES, fit.factors_, strict=False)), fit.diagonal_, {})
+    direct, total = implied.direct_coupling(), implied.total_coupling()
     assert_allclose(direct, -normalized(at_equal_times(links)), atol=1e-10)
     assert_allclose(total, normalized(at_equal_times(np.linalg.inv(precision))), atol=1e-10)
     assert direct[0, 1] > 0 and total[0, 1] > 0
@@ -59,4 +61,9 @@ def test_a_planted_rhythm_is_recovered(remake, model, hz):
 
 
 def test_a_fit_without_time_edges_has_no_rhythm():
-    assert np.isnan(rhythm_hz("exact", [np.zeros((3, 3)), np.zeros((8, 8))], np.ones((3, 8)), 32))
+    factors = {"node": np.zeros((3, 3)), "time": np.zeros((8, 8))}
+    assert np.isnan(Fit(LOSSES["exact"], factors, np.ones((3, 8)), {}).rhythm_hz(32))
+
+
+def test_the_settings_accept_exactly_the_losses_that_are_defined():
+    assert _CHOICES["model"] == tuple(LOSSES)

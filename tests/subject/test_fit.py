@@ -12,8 +12,9 @@ from data_loaders import kind_of
 from eegsyglasso import InputError, Settings, analyze, prepare, simulate_head
 from eegsyglasso.analysis.measures import dice
 from eegsyglasso.models import n_edges, threshold
-from eegsyglasso.subject._coupling import coupling
-from eegsyglasso.subject._fit import densities, describe_fit, fit, light_penalties
+from eegsyglasso.subject import VIEWS, describe_fit
+from eegsyglasso.subject._fit import fit, fit_of
+from eegsyglasso.subject._penalties import densities, light_penalties
 
 STUDY = Settings(preset="study")
 CAP = ["Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2"]
@@ -28,7 +29,7 @@ def head():
 def view(tensor, kind="direct", settings=STUDY):
     model, notes = fit(tensor, settings)
     assert not notes
-    return coupling(kind, settings.model, model.factors_, model.diagonal_)
+    return VIEWS[kind].from_fit(fit_of(model, settings))
 
 
 def test_notes_name_their_mode_without_touching_the_warning_filters(recording, monkeypatch):
@@ -96,7 +97,7 @@ def test_one_head_at_two_lengths_does_not_differ(head):
         fits = [[fit(x, settings)[0] for x in (X[..., :25], X[..., 25:])] for X in people]
         found = []
         for kind in ("direct", "total"):
-            views = [[coupling(kind, "exact", m.factors_, m.diagonal_) for m in f] for f in fits]
+            views = [[VIEWS[kind].from_fit(fit_of(m, settings)) for m in f] for f in fits]
             change = np.diff(views, axis=1)[:, 0, *pairs]
             found.append(
                 np.mean(stats.ttest_1samp(change[:, change.any(axis=0)], 0).statistic ** 2)

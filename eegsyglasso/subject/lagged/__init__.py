@@ -1,5 +1,6 @@
 """Coupling at a lag, which volume conduction cannot make, and its test."""
 
-from ._graph import lagged_coupling, lagged_matrix
+from ._graph import LaggedCoupling, lagged_coupling, lagged_matrix, significant
+from ._null import N_FLIPS
 
-__all__ = ["lagged_coupling", "lagged_matrix"]
+__all__ = ["N_FLIPS", "LaggedCoupling", "lagged_coupling", "lagged_matrix", "significant"]

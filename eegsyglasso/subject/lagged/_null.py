@@ -7,71 +7,123 @@ from numpy.typing import NDArray
 
 from ..._types import Array
 
-MIN_BLOCKS = 6  # five have 16 patterns of signs, so no p-value under 1/16
+# Five blocks have 16 patterns of signs, and so no p-value under 1/16.
+MIN_BLOCKS = 6
 N_FLIPS = 2000
 
-_MAX_BLOCKS = 128  # more would cost memory, and add no power
-_SHORTEST = 2.0  # s, of a block of continuous data
-_ALIKE, _PLENTY = 0.1, 24  # neighbours that correlate this much are joined, while so many remain
+# More blocks than this would cost memory, and add no power.
+_MAX_BLOCKS = 128
+# A minute of continuous data makes 12 blocks of 5 s. From there on, their length and their number
+# both grow as the root of the recording's length.
+_BLOCKS_IN_A_MINUTE = 12
+_BLOCKS_PER_ROOT_SECOND = 1.5
+_MIN_BLOCK_SECONDS = 2.0
+# Trials overlap if they typically start less than this share of their length apart.
+_OVERLAP_BELOW = 0.9
+_ROUNDING_SECONDS = 1e-6
+
+# Neighbouring blocks that correlate more than this are joined, as long as there are enough.
+_MAX_NEIGHBOUR_CORRELATION = 0.1
+_ENOUGH_BLOCKS_TO_JOIN = 24
+# The null is widened for a correlation of at most this, since it grows without limit towards 1.
+_CORRELATION_CEILING = 0.9
+
 _PAIRS_AT_ONCE = 2048
+# Sums that differ by less than this share are ties.
+_TIE = 1e-9
 
 
-def blocks(n_trials: int, onsets: Array | None, duration: float) -> NDArray[np.intp]:
-    """Return the first trial of each block; in continuous data, neighbours share one.
+def block_starts(n_trials: int, onsets: Array | None, duration: float) -> NDArray[np.intp]:
+    """Return the first trial of each block. Trials that are close in time share a block.
 
-    `onsets` are in s and ascending. A minute makes 12 blocks of 5 s; from there on, their
-    length and their number both grow as the root of the recording's length.
+    `onsets` are ascending. They and a trial's `duration` are in s.
     """
-    starts = list(range(n_trials))
-    if onsets is not None:
-        gaps = np.diff(onsets)
-        covered = np.minimum(gaps, duration).sum() + duration
-        overlapping = len(gaps) and np.median(gaps) < 0.9 * duration
-        wanted = max(12, 1.5 * math.sqrt(covered))
-        length = max(covered / wanted, _SHORTEST, 2 * duration * overlapping)
+    if onsets is None:
+        starts = list(range(n_trials))
+    else:
+        block_seconds = _block_seconds(onsets, duration)
         starts = [0]
         for trial, onset in enumerate(onsets):
-            if onset - onsets[starts[-1]] >= length - 1e-6:
+            if onset - onsets[starts[-1]] >= block_seconds - _ROUNDING_SECONDS:
                 starts.append(trial)
-    return np.array(starts[:: math.ceil(len(starts) / _MAX_BLOCKS)])
+    step = math.ceil(len(starts) / _MAX_BLOCKS)
+    return np.array(starts[::step])
 
 
-def family_wise(scores: Array, sizes: NDArray[np.intp], seed: int) -> Array:
+def _block_seconds(onsets: Array, duration: float) -> float:
+    gaps = np.diff(onsets)
+    seconds_of_data = np.minimum(gaps, duration).sum() + duration
+    n_blocks = max(_BLOCKS_IN_A_MINUTE, _BLOCKS_PER_ROOT_SECOND * math.sqrt(seconds_of_data))
+    seconds = max(seconds_of_data / n_blocks, _MIN_BLOCK_SECONDS)
+    if len(gaps) > 0 and np.median(gaps) < _OVERLAP_BELOW * duration:
+        # Most of a block's samples must be its own, and not also its neighbour's.
+        return max(seconds, 2 * duration)
+    return seconds
+
+
+def family_wise(scores: Array, block_sizes: NDArray[np.intp], seed: int) -> Array:
     """Return each pair's p-value against the largest sum of any pair under flipped signs.
 
-    `scores` is (block, pair), and `sizes` counts each block's trials.
+    `scores` has shape (n_blocks, n_pairs), and `block_sizes` counts each block's trials.
     """
-    # A narrow rhythm outlasts a block, and a file of epochs does not say if they are neighbours.
-    while (likeness := _likeness(scores, sizes)) > _ALIKE and len(scores) >= _PLENTY:
+    scores, correlation = _join_dependent_blocks(scores, block_sizes)
+    signs = _sign_patterns(len(scores), seed)
+    observed, largest = _flipped_sums(scores, signs)
+    # Flipping takes away the covariance that is left between neighbouring blocks, so the null
+    # is widened by as much.
+    null = np.sort(largest) * math.sqrt((1 + correlation) / (1 - correlation))
+    n_smaller = np.searchsorted(null, observed * (1 - _TIE))
+    return (len(null) - n_smaller) / len(null)
+
+
+def _join_dependent_blocks(scores: Array, block_sizes: NDArray[np.intp]) -> tuple[Array, float]:
+    """Join neighbours while they correlate; return the scores and the correlation that is left.
+
+    A narrow rhythm outlasts a block, and a file of epochs may not say that they are neighbours.
+    """
+    correlation = _neighbour_correlation(scores, block_sizes)
+    while correlation > _MAX_NEIGHBOUR_CORRELATION and len(scores) >= _ENOUGH_BLOCKS_TO_JOIN:
         every_other = np.arange(0, len(scores), 2)
-        scores, sizes = np.add.reduceat(scores, every_other), np.add.reduceat(sizes, every_other)
-    flips = _flips(len(scores), seed)
-    observed, largest = [], np.zeros(len(flips))
-    for first in range(0, scores.shape[1], _PAIRS_AT_ONCE):
-        sums = np.abs(flips @ scores[:, first : first + _PAIRS_AT_ONCE])
-        observed.append(sums[0].copy())
-        largest = np.maximum(largest, sums.max(axis=1))
-    # Flipping takes away the covariance that is left between neighbouring blocks.
-    largest = np.sort(largest) * math.sqrt((1 + likeness) / (1 - likeness))
-    below = np.searchsorted(largest, np.concatenate(observed) * (1 - 1e-9))
-    return (len(flips) - below) / len(flips)
+        scores = np.add.reduceat(scores, every_other)
+        block_sizes = np.add.reduceat(block_sizes, every_other)
+        correlation = _neighbour_correlation(scores, block_sizes)
+    return scores, correlation
 
 
-def _likeness(scores: Array, sizes: NDArray[np.intp]) -> float:
+def _neighbour_correlation(scores: Array, block_sizes: NDArray[np.intp]) -> float:
     """Return the correlation between neighbouring blocks, pooled over all pairs."""
-    centred = scores - np.outer(sizes / sizes.sum(), scores.sum(axis=0))
-    n, spread = len(scores), np.vdot(centred, centred)
-    if n < MIN_BLOCKS or not spread:
+    n_blocks = len(scores)
+    expected = np.outer(block_sizes / block_sizes.sum(), scores.sum(axis=0))
+    centred = scores - expected
+    sum_of_squares = np.vdot(centred, centred)
+    if n_blocks < MIN_BLOCKS or sum_of_squares == 0:
         return 0.0
-    raw = np.vdot(centred[1:], centred[:-1]) / spread
-    return float(np.clip((n * raw + 1) / (n - 3), 0, 0.9))  # raw is low by about (1 + 3ρ) / n
+    estimate = np.vdot(centred[1:], centred[:-1]) / sum_of_squares
+    # In a short series, that estimate of a correlation ρ is too low by about (1 + 3ρ) / n.
+    unbiased = (n_blocks * estimate + 1) / (n_blocks - 3)
+    return float(np.clip(unbiased, 0, _CORRELATION_CEILING))
 
 
-def _flips(n_blocks: int, seed: int) -> Array:
-    """Return patterns of signs, the observed one first: all of them, if they are few."""
-    if 2 ** (n_blocks - 1) <= N_FLIPS:
-        bits = np.arange(2 ** (n_blocks - 1))[:, None] >> np.arange(n_blocks) & 1
+def _sign_patterns(n_blocks: int, seed: int) -> Array:
+    """Return (pattern, block) signs, the observed pattern first: all of them, if they are few."""
+    # A pattern and its opposite give the same absolute sums, so the last block keeps its sign.
+    n_distinct = 2 ** (n_blocks - 1)
+    if n_distinct <= N_FLIPS:
+        # The binary digits of each pattern's number say which blocks it flips.
+        flipped = (np.arange(n_distinct)[:, None] >> np.arange(n_blocks)) & 1
     else:
-        bits = np.random.default_rng(seed).integers(2, size=(N_FLIPS, n_blocks))
-        bits[0] = 0
-    return 1.0 - 2 * bits
+        flipped = np.random.default_rng(seed).integers(2, size=(N_FLIPS, n_blocks))
+        flipped[0] = 0
+    return np.where(flipped, -1.0, 1.0)
+
+
+def _flipped_sums(scores: Array, signs: Array) -> tuple[Array, Array]:
+    """Return each pair's observed absolute sum, and each pattern's largest over all pairs."""
+    observed = np.empty(scores.shape[1])
+    largest = np.zeros(len(signs))
+    for first in range(0, scores.shape[1], _PAIRS_AT_ONCE):
+        pairs = slice(first, first + _PAIRS_AT_ONCE)
+        sums = np.abs(signs @ scores[:, pairs])
+        observed[pairs] = sums[0]
+        largest = np.maximum(largest, sums.max(axis=1))
+    return observed, largest

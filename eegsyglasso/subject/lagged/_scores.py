@@ -14,82 +14,136 @@ from numpy.typing import NDArray
 
 from ..._types import Array
 
-Spectra = NDArray[np.complex128]  # (trial, node, frequency)
+# Fourier coefficients, with the axes (trial, node, frequency).
+Coefficients = NDArray[np.complex128]
 
 # White noise of this share of the variance keeps the fit finite when channels depend on each
 # other, and stops it from magnifying what is mostly sensor noise.
 _RIDGE = 0.1
-_OWN_MEAN = 5  # trials from which a condition has its own evoked response removed
+_MAX_NEWTON_STEPS = 200
+_NEWTON_TOLERANCE = 1e-6
+# Conditions with fewer trials than this share one evoked response.
+_MIN_TRIALS_FOR_OWN_MEAN = 5
+# No trial counts as quieter than this share of the loudest, which keeps its weight finite.
+_QUIETEST_TRIAL = 1e-3
+# Copies of one signal have no lag, and leave only scores smaller than this.
+_ROUNDING_SCORE = 1e-12
+# A frequency that lies on the edge of the band stays inside, whatever rounding did to it.
+_EDGE_MARGIN = 1e-6
 
 
-def fourier(tensor: Array, sfreq: float, band: Sequence[float], taper: float) -> Spectra:
+def band_coefficients(
+    tensor: Array, sfreq: float, band: Sequence[float], taper: float
+) -> Coefficients:
     """Return a (node, time, trial) tensor's coefficients where the filter passes half or more."""
     n_times = tensor.shape[1]
-    cycles = np.arange(1, (n_times + 1) // 2)  # 0 Hz and the Nyquist frequency have no phase
-    step = sfreq / n_times
-    reach = (band[1] - band[0] + max(taper, step)) / 2
-    cycles = cycles[np.abs(cycles * step - np.mean(band)) <= reach * (1 + 1e-6)]
-    angle = 2 * np.pi * np.outer(cycles, np.arange(n_times)) / n_times
-    return (np.cos(angle) @ tensor - 1j * (np.sin(angle) @ tensor)).transpose(2, 0, 1)
+    low, high = band
+    resolution = sfreq / n_times
+    half_width = (high - low + max(taper, resolution)) / 2
+    # These are cycles in a trial. 0 Hz and the Nyquist frequency have no phase, and are left out.
+    cycles = np.arange(1, (n_times + 1) // 2)
+    from_centre = np.abs(cycles * resolution - np.mean(band))
+    cycles = cycles[from_centre <= half_width * (1 + _EDGE_MARGIN)]
+    angles = 2 * np.pi * np.outer(cycles, np.arange(n_times)) / n_times
+    coefficients = np.cos(angles) @ tensor - 1j * (np.sin(angles) @ tensor)
+    return coefficients.transpose(2, 0, 1)
 
 
-def without_evoked(Z: Spectra, conditions: Sequence[str]) -> tuple[Spectra, NDArray[np.bool_]]:
-    """Remove each condition's mean, at the price of one trial; also tell which are kept.
-
-    Plain centring would leave the trials dependent. A Householder reflection moves the mean
-    into one trial instead, and leaves the others uncorrelated and nearly as they were.
-    """
+def without_evoked(
+    Z: Coefficients, conditions: Sequence[str]
+) -> tuple[Coefficients, NDArray[np.bool_]]:
+    """Remove each condition's mean, at the price of one trial; also tell which are kept."""
     _, codes, counts = np.unique(conditions, return_inverse=True, return_counts=True)
-    codes = np.where(counts[codes] < _OWN_MEAN, -1, codes)
-    Z, kept = Z.copy(), np.ones(len(Z), dtype=bool)
+    shared_code = -1
+    codes = np.where(counts[codes] < _MIN_TRIALS_FOR_OWN_MEAN, shared_code, codes)
+    Z = Z.copy()
+    kept = np.ones(len(Z), dtype=bool)
     for code in np.unique(codes):
-        rows = np.flatnonzero(codes == code)
-        # Trials count by their precision, so that an artefact does not leak into all the others.
-        size = np.linalg.norm(Z[rows] - Z[rows].mean(axis=0), axis=(1, 2))
-        size = np.maximum(size, 1e-3 * size.max()) if size.any() else size + 1
-        pivot, level = np.argsort(size)[len(rows) // 2], Z[rows] / size[:, None, None]
-        mirror = 1 / size / np.linalg.norm(1 / size)
-        mirror[pivot] += 1
-        level -= np.multiply.outer(mirror / mirror[pivot], np.tensordot(mirror, level, 1))
-        Z[rows], kept[rows[pivot]] = level * size[:, None, None], False
+        trials = np.flatnonzero(codes == code)
+        Z[trials], holder = _move_mean_into_one_trial(Z[trials])
+        kept[trials[holder]] = False
     return Z[kept], kept
 
 
-def scores(Z: Spectra, starts: NDArray[np.intp]) -> Array:
+def _move_mean_into_one_trial(Z: Coefficients) -> tuple[Coefficients, int]:
+    """Return the trials with their mean moved into one of them, and the index of that one.
+
+    Plain centring would leave the trials dependent. A Householder reflection leaves all but one
+    uncorrelated, and nearly as they were. Trials are scaled to one size for it, so that an
+    artefact in one does not leak into all the others.
+    """
+    sizes = _trial_sizes(Z)
+    holder = int(np.argsort(sizes)[len(Z) // 2])
+    scaled = Z / sizes[:, None, None]
+    # The reflection swaps the direction of the weighted mean with that of the holder.
+    normal = 1 / sizes / np.linalg.norm(1 / sizes)
+    normal[holder] += 1
+    scaled -= np.multiply.outer(normal / normal[holder], np.tensordot(normal, scaled, 1))
+    return scaled * sizes[:, None, None], holder
+
+
+def _trial_sizes(Z: Coefficients) -> Array:
+    sizes = np.linalg.norm(Z - Z.mean(axis=0), axis=(1, 2))
+    if not sizes.any():
+        return np.ones(len(Z))
+    return np.maximum(sizes, _QUIETEST_TRIAL * sizes.max())
+
+
+def block_scores(Z: Coefficients, starts: NDArray[np.intp]) -> Array:
     """Return (block, pair) scores for the blocks of trials that begin at `starts`.
 
     Pairs are in the order of ``np.triu_indices``. Their sum over blocks is the coupling: the
     slope over the largest that it could be, so between -1 and 1, and positive if i leads j.
     """
-    Z = Z / np.sqrt(_power(Z))[:, None]
+    n_trials, n_nodes, n_frequencies = Z.shape
+    Z = Z / _root_mean_square(Z)[:, None]
     R = _residuals(Z)
-    i, j = np.triu_indices(Z.shape[1], 1)
-    size = np.sqrt(_power(R))
-    bound = (size[i] + size[j]) * Z.shape[0] * Z.shape[2]
-    table = np.empty((len(starts), len(i)))
-    for row, r, z in zip(table, np.split(R, starts[1:]), np.split(Z, starts[1:]), strict=True):
-        cross = np.tensordot(r, z.conj(), axes=([0, 2], [0, 2])).imag
-        row[:] = (cross[i, j] - cross[j, i]) / bound
-    return table
+    i, j = np.triu_indices(n_nodes, 1)
+    residual_size = _root_mean_square(R)
+    largest_slope = (residual_size[i] + residual_size[j]) * n_trials * n_frequencies
+
+    scores = np.empty((len(starts), len(i)))
+    ends = [*starts[1:], n_trials]
+    for block, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        cross = _cross_products(R[start:end], Z[start:end]).imag
+        scores[block] = (cross[i, j] - cross[j, i]) / largest_slope
+    scores[np.abs(scores) < _ROUNDING_SCORE] = 0
+    return scores
 
 
-def _power(Z: Spectra) -> Array:
-    return np.maximum(np.mean(np.abs(Z) ** 2, axis=(0, 2)), np.finfo(float).tiny)
+def _root_mean_square(Z: Coefficients) -> Array:
+    """Return each node's size, which is never quite zero, so that one can divide by it."""
+    return np.sqrt(np.maximum(np.mean(np.abs(Z) ** 2, axis=(0, 2)), np.finfo(float).tiny))
 
 
-def _residuals(Z: Spectra) -> Spectra:
-    """Fit a real Ψ_node with the eigenvectors of the data's covariance, and b; return R."""
-    vectors = np.linalg.eigh(np.tensordot(Z, Z.conj(), axes=([0, 2], [0, 2])).real)[1]
-    rotated = vectors.T @ Z
-    variance = np.mean(np.abs(rotated) ** 2, axis=0) + _RIDGE
-    # Newton steps in Ψ_node's eigenvalues a and in b by turns, on Σ v (a + b)² / 2 - log(a + b).
-    sums = np.full(variance.shape, variance.max() ** -0.5)
-    for _ in range(200):
-        before = sums
+def _cross_products(first: Coefficients, second: Coefficients) -> NDArray[np.complex128]:
+    """Return the (node, node) sums of ``first_i conj(second_j)`` over trials and frequencies."""
+    return np.tensordot(first, second.conj(), axes=([0, 2], [0, 2]))
+
+
+def _residuals(Z: Coefficients) -> Coefficients:
+    """Return R for the real Ψ_node that has the eigenvectors of the channels' covariance."""
+    _, eigenvectors = np.linalg.eigh(_cross_products(Z, Z).real)
+    components = eigenvectors.T @ Z
+    variances = np.mean(np.abs(components) ** 2, axis=0) + _RIDGE
+    return eigenvectors @ (_fit_gains(variances) * components)
+
+
+def _fit_gains(variances: Array) -> Array:
+    """Return the (component, frequency) gains ``a + b`` that best whiten these variances v.
+
+    Here a holds Ψ_node's eigenvalues, and b a value for each frequency. They take Newton steps by
+    turns on the negative log-likelihood, ``Σ v (a + b)² / 2 - log(a + b)``.
+    """
+    gains = np.full(variances.shape, variances.max() ** -0.5)
+    for _ in range(_MAX_NEWTON_STEPS):
+        previous = gains
+        # A step in a sums over frequencies, and a step in b over components.
         for axis in (1, 0):
-            slope = (sums * variance - 1 / sums).sum(axis, keepdims=True)
-            step = slope / (variance + sums**-2).sum(axis, keepdims=True)
-            sums = sums - np.minimum(step, sums.min(axis, keepdims=True) / 2)
-        if np.abs(sums / before - 1).max() < 1e-6:
+            slope = (gains * variances - 1 / gains).sum(axis, keepdims=True)
+            curvature = (variances + gains**-2).sum(axis, keepdims=True)
+            keeps_gains_positive = gains.min(axis, keepdims=True) / 2
+            gains = gains - np.minimum(slope / curvature, keeps_gains_positive)
+        if np.abs(gains / previous - 1).max() < _NEWTON_TOLERANCE:
             break
-    return vectors @ (sums * rotated)
+    return gains

@@ -1,34 +1,46 @@
-"""The last few references of this process, which subjects on one footing share."""
+"""The last few references of this process, which subjects with the same setup share."""
 
 import threading
 from collections.abc import Callable, Hashable
 
 from ..._types import Array
 
-Fitted = tuple[Array, list[str]]
+# A reference's factor, and the notes on it.
+Reference = tuple[Array, list[str]]
 
-_MOST_ENTRIES, _MOST_BYTES = 64, 64 * 2**20
+_MAX_ENTRIES = 64
+_MAX_BYTES = 64 * 2**20
+# One subject's two references stay, however large they are.
+_MIN_ENTRIES = 2
 
 _lock = threading.Lock()
-_fitted: dict[Hashable, Fitted] = {}  # the least recently used first
+_references: dict[Hashable, Reference] = {}  # The least recently used comes first.
 
 
-def remembered(key: Hashable, compute: Callable[[], Fitted]) -> Fitted:
+def cached(key: Hashable, compute: Callable[[], Reference]) -> Reference:
     """Return a copy of what `compute` gives, which must depend on nothing but `key`."""
     with _lock:
-        found = _fitted.get(key)
-    factor, notes = found or compute()
+        reference = _references.get(key)
+    if reference is None:
+        reference = compute()
     with _lock:
-        _fitted.pop(key, None)
-        _fitted[key] = factor, notes
-        while len(_fitted) > _MOST_ENTRIES or (
-            len(_fitted) > 2 and sum(held.nbytes for held, _ in _fitted.values()) > _MOST_BYTES
-        ):
-            del _fitted[next(iter(_fitted))]
+        _references.pop(key, None)
+        _references[key] = reference
+        while _is_too_full():
+            least_recently_used = next(iter(_references))
+            del _references[least_recently_used]
+    factor, notes = reference
     return factor.copy(), list(notes)
 
 
 def clear_references() -> None:
     """Forget every reference, so that the next analysis takes as long as a first one."""
     with _lock:
-        _fitted.clear()
+        _references.clear()
+
+
+def _is_too_full() -> bool:
+    if len(_references) <= _MIN_ENTRIES:
+        return False
+    n_bytes = sum(factor.nbytes for factor, _ in _references.values())
+    return len(_references) > _MAX_ENTRIES or n_bytes > _MAX_BYTES

@@ -5,10 +5,11 @@ To add a view, add one `FitView` or `TrialView` to `_DEFINITIONS`.
 
 import numpy as np
 
+from ..._settings import Settings
 from ..._types import Array
 from .._losses import Fit
 from ..lagged import lagged_matrix
-from ._view import FitView, Transform, TrialView, View
+from ._view import Analysed, FitView, Transform, TrialView, View
 
 _NEARLY_ONE = 1 - 1e-9
 
@@ -68,3 +69,20 @@ _DEFINITIONS = (
 )
 
 VIEWS: dict[str, View] = {view.name: view for view in _DEFINITIONS}
+
+
+def available_views(result: Analysed) -> tuple[str, ...]:
+    """Return the names of the unthresholded views that a result has."""
+    return tuple(view.name for view in _couplings() if view.is_available(result))
+
+
+def why_missing(name: str, settings: Settings) -> str:
+    """Say why a result with these settings has no coupling of this name, which may be unknown."""
+    names = [view.name for view in _couplings()]
+    if name in names:
+        return VIEWS[name].why_missing(settings)
+    return f"there is no coupling {name!r}. Choose {', '.join(names[:-1])} or {names[-1]}."
+
+
+def _couplings() -> list[View]:
+    return [view for view in VIEWS.values() if not view.thresholded]

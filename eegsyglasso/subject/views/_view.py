@@ -11,7 +11,7 @@ from ..._settings import Settings
 from ..._types import Array
 from .._losses import LOSSES, Fit
 
-if TYPE_CHECKING:  # reading a stored result need not wait for MNE
+if TYPE_CHECKING:  # Reading a stored result need not wait for MNE.
     from ...preprocessing import Prepared
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from data_loaders import Recording
 from eegsyglasso import Settings, analyze, prepare, simulate_head
 from eegsyglasso.subject.lagged import lagged_coupling
-from eegsyglasso.subject.lagged._null import blocks, family_wise
+from eegsyglasso.subject.lagged._null import block_starts, family_wise
 from eegsyglasso.subject.lagged._scores import without_evoked
 
 CAP = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2"]
@@ -105,9 +105,9 @@ def test_few_blocks_give_exact_p_values():
 
 
 def test_blocks_hold_neighbours_and_are_bounded_in_number():
-    assert blocks(60, np.arange(60.0), 1).tolist() == list(range(0, 60, 5))
-    assert len(blocks(20, 9.0 * np.arange(20), 1)) == len(blocks(20, None, 1)) == 20
-    assert len(blocks(5000, None, 1)) <= 128
+    assert block_starts(60, np.arange(60.0), 1).tolist() == list(range(0, 60, 5))
+    assert len(block_starts(20, 9.0 * np.arange(20), 1)) == len(block_starts(20, None, 1)) == 20
+    assert len(block_starts(5000, None, 1)) <= 128
 
 
 def test_removing_the_evoked_response_keeps_what_centring_keeps():

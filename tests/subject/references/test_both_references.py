@@ -7,7 +7,8 @@ from numpy.testing import assert_equal
 
 from eegsyglasso import Settings, analyze, prepare, simulate_head
 from eegsyglasso.subject import analyze_subject, clear_references
-from eegsyglasso.subject.references import Beside, _fits
+from eegsyglasso.subject._fit import fit
+from eegsyglasso.subject.references import BackgroundFits, _conduction, _noise, conduction_reference
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
 
@@ -24,8 +25,14 @@ def views(result):
 @pytest.fixture
 def fits(monkeypatch):
     """List the shapes of the references that get fitted, from an empty cache on."""
-    shapes, fit = [], _fits.fit
-    monkeypatch.setattr(_fits, "fit", lambda X, *rest: shapes.append(X.shape) or fit(X, *rest))
+    shapes = []
+
+    def listed_fit(tensor, *arguments):
+        shapes.append(tensor.shape)
+        return fit(tensor, *arguments)
+
+    for module in (_noise, _conduction):
+        monkeypatch.setattr(module, "fit", listed_fit)
     clear_references()
     return shapes
 
@@ -55,10 +62,10 @@ def test_data_that_came_referenced_gets_that_reference():
     assert not np.array_equal(analyze(head(reference="M1")).conduction_factor, told)
     made = prepare(head(), reference="laplacian")
     came = replace(made, recipe=replace(made.recipe, reference="recorded", laplacian=True))
-    assert_equal(*(_fits.conduction_reference(data, Settings()) for data in (made, came)))
+    assert_equal(*(conduction_reference(data, Settings()) for data in (made, came)))
 
 
-def test_subjects_on_one_footing_share_references(fits):
+def test_subjects_with_one_setup_share_references(fits):
     first, second = analyze(head()), analyze(head(seed=6), stability=1)
     assert len(fits) == 2
     analyze(head(n_trials=31))
@@ -106,7 +113,8 @@ def test_a_failed_reference_costs_a_note(recording, result, monkeypatch):
         raise MemoryError
 
     clear_references()
-    monkeypatch.setattr(_fits, "fit", fail)
+    for module in (_noise, _conduction):
+        monkeypatch.setattr(module, "fit", fail)
     bare = analyze(recording)
     assert_equal(bare.factors, result.factors)
     assert bare.conduction_factor is None and not bare.noise_factor.any()
@@ -124,7 +132,7 @@ def test_an_interrupt_stops_the_other_thread():
         while True:
             step(None)
 
-    with pytest.raises(KeyboardInterrupt), Beside([endless, endless], begun.set) as tasks:
+    with pytest.raises(KeyboardInterrupt), BackgroundFits([endless, endless], begun.set) as tasks:
         tasks.start()
         begun.wait()
         raise KeyboardInterrupt
