@@ -126,8 +126,8 @@ def rates(pool: Collection, null: Null, runs: int) -> pd.Series:
     found = []
     for seed in range(runs):
         rows, question = null(pool.subjects, np.random.default_rng(seed))
-        arrays = {key: [values[row] for row in rows.index] for key, values in pool.arrays.items()}
-        sample = replace(pool, subjects=rows.reset_index(drop=True), arrays=arrays)
+        values = [pool.values[row] for row in rows.index]
+        sample = replace(pool, subjects=rows.reset_index(drop=True), values=values)
         comparison = compare(sample, question, None, PERMUTATIONS, seed)
         found.append(alarms(comparison.interaction or comparison))
     return pd.DataFrame(found).mean()

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .. import stats
-from ._compare import Comparison
+from ..subject import VIEWS
+from ._comparison import Comparison
 from ._study import Study
-from ._tables import COLUMNS, LEVEL
+from ._tables import COLUMNS
 
 
 def corrected(studies: Mapping[str, Study]) -> dict[str, Comparison]:
@@ -29,8 +30,11 @@ def over_bands(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:
     n_tested = max(whole["band"].nunique(), 1)
     for name, column in (("global_tests", "p_adjusted"), ("components", "p_value")):
         tables[name][column] = np.minimum(n_tested * tables[name][column], 1)
-    every = pd.concat([tables["edge_tests"].assign(view="graph"), pairs])
-    passing = every[every["p_adjusted"] <= LEVEL].groupby(["band", "view"]).size()
+    drawn = next(name for name, view in VIEWS.items() if view.thresholded)
+    every = pd.concat([tables["edge_tests"].assign(view=drawn), pairs])
+    passing = (
+        every[every["p_adjusted"] <= stats.SIGNIFICANCE_LEVEL].groupby(["band", "view"]).size()
+    )
     whole["n_passing"] = [
         passing.get(key, 0) for key in zip(whole["band"], whole["view"], strict=True)
     ]

@@ -1,92 +1,24 @@
 """Compare the graphs of groups or conditions, or relate them to a predictor."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from numbers import Integral
 
-import numpy as np
 import pandas as pd
 
-from data_loaders import InputError, Note, listing
+from data_loaders import InputError, Note
 
-from .. import stats
-from .._types import Array
-from ..subject import MEASURES, TIME_MEASURES, Result, lacking
-from ._confounds import confounds
-from ._graphs import Collection, GroupGraph, Remarks, collect
-from ._plan import Plan, make_plans
-from ._question import Question, check_contrast, read_variables, rows_for
-from ._tables import LEVEL, Tester
+from ..subject import MEASURES, TIME_MEASURES, Pairs, Result
+from ._collect import Collection, collect
+from ._comparison import Comparison
+from ._confounds import confound_notes
+from ._group_graph import group_graphs
+from ._notes import exclusion_notes, missing_view_notes, sample_size_notes
+from ._tables import Tester
+from .planning import Plan, Question, plan, read_variables, rows_for
 
-_VIEWS = ("direct", "total", "lagged")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
-    """Subjects described and, where they are enough, tested. Differences are a minus b.
-
-    Attributes
-    ----------
-    subjects : pandas.DataFrame
-        A row for each subject: data, fit, measures, and whether it was ``compared``.
-    groups : dict of GroupGraph
-        By name, over the subjects whose fit converged. With `within`, the two conditions.
-    contrast : tuple of str
-        The groups or conditions a and b; shorter if there are no two to compare.
-    tests : pandas.DataFrame
-        A row for each measure, with effect sizes, ``p_value`` and Holm's ``p_adjusted``.
-    edge_tests : pandas.DataFrame
-        A row for each edge that occurs in three subjects or more, with the false discovery
-        rate as ``p_adjusted``, and its ``component``.
-    components : pandas.DataFrame
-        The network-based statistic's connected sets of edges, with family-wise ``p_value``.
-    notes : list of str
-        Who was left out, what could not be tested, and what else differs between the groups.
-    n_permutations : int
-    global_tests : pandas.DataFrame
-        One test of the whole graph for each ``view``, with ``p_adjusted`` over the views.
-    coupling_tests : pandas.DataFrame
-        A row for each view and pair of electrodes, with ``t``, ``effect_size`` and the false
-        discovery rate within the view as ``p_adjusted``.
-    design : {"groups", "omnibus", "paired", "repeated", "predictor", "none"}
-        Two or more independent groups; two or more levels of each person; a continuous
-        variable; or nothing to test.
-    people : dict
-        How many people take part at each level, or under the predictor's name.
-    within, covariates : tuple of str
-    predictor : str or None
-        As they were asked for.
-    variables : pandas.DataFrame
-        The covariates and the predictor, with the rows of `subjects`.
-    remarks : dict
-        By subject: what was left out of it, its ``notes`` and its ``shortfalls``.
-    labels : list of str
-    positions : ndarray, shape (n_nodes, 3)
-        The electrodes, in metres in MNE's head frame.
-    interaction : Comparison or None
-        With `within` and several groups: whether the change differs between the groups.
-    """
-
-    subjects: pd.DataFrame
-    groups: dict[str, GroupGraph]
-    contrast: tuple[str, ...]
-    tests: pd.DataFrame
-    edge_tests: pd.DataFrame
-    components: pd.DataFrame
-    notes: list[str]
-    n_permutations: int
-    global_tests: pd.DataFrame = field(default_factory=pd.DataFrame)
-    coupling_tests: pd.DataFrame = field(default_factory=pd.DataFrame)
-    design: str = "groups"
-    people: dict[str, int] = field(default_factory=dict)
-    within: tuple[str, ...] = ()
-    covariates: tuple[str, ...] = ()
-    predictor: str | None = None
-    variables: pd.DataFrame = field(default_factory=pd.DataFrame)
-    remarks: dict[str, Remarks] = field(default_factory=dict)
-    labels: list[str] = field(default_factory=list)
-    positions: Array = field(default_factory=lambda: np.empty((0, 3)))
-    interaction: "Comparison | None" = None
+# Older fits and some models lack these measures, which are then not listed as untestable.
+_OPTIONAL_MEASURES = ("rhythm_hz", "conduction_share")
 
 
 def compare_groups(
@@ -143,161 +75,106 @@ def compare_groups(
     results = results.values() if isinstance(results, Mapping) else results
     if within is not None:
         results = (_as_condition(result, within) for result in results)
-    return compare(collect(results, within is not None), question, table, n_permutations, seed)
+    collection = collect(results, within=within is not None)
+    return compare(collection, question, table, n_permutations, seed)
 
 
 def _as_condition(result: Result, within: Sequence[str]) -> Result:
     """Recognize a fit of one condition or event of a recording that has both."""
     chosen = list(result.settings.conditions or result.settings.events or ())
-    if result.condition is not None or chosen not in ([within[0]], [within[1]]):
+    if result.condition is not None or len(chosen) != 1 or chosen[0] not in within:
         return result
-    subject, person = f"{result.subject}_{chosen[0]}", result.person or result.subject
-    return replace(result, subject=subject, person=person, condition=chosen[0])
+    return replace(
+        result,
+        subject=f"{result.subject}_{chosen[0]}",
+        person=result.person or result.subject,
+        condition=chosen[0],
+    )
 
 
 def compare(
-    found: Collection,
+    collection: Collection,
     question: Question,
     table: pd.DataFrame | None,
     n_permutations: int,
     seed: int,
+    *,
     strict: bool = True,
 ) -> Comparison:
     """Run the tests. Unless `strict`, a design that cannot be tested costs only a note."""
-    known = rows_for(table, found.subjects)
-    given = {
-        name: found.subjects[name].combine_first(known[name].map(str, na_action="ignore"))
-        for name in ("person", "condition")[: 1 + bool(question.within)]
-        if name in known
-    }
-    found = replace(found, subjects=found.subjects.assign(**given))
-    subjects = found.subjects
+    known = rows_for(table, collection.subjects)
+    subjects = _with_people_and_conditions(collection.subjects, known, question)
+    collection = replace(collection, subjects=subjects)
     try:
         variables = read_variables(question, known, subjects)
         plans = plan(subjects, variables, question)
     except InputError as error:
         if strict:
             raise
-        variables, why = known[[]], Note(f"Nothing was tested. {error}", "design")
-        plans = [Plan("none", (), [], [], notes=[why])]
+        variables = pd.DataFrame(index=subjects.index)
+        plans = [Plan("none", (), [], [], notes=(Note(f"Nothing was tested. {error}", "design"),))]
 
-    couplings, remarks = _couplings(found)
-    # The measures that older fits and some models lack are not listed as untestable.
-    optional = {"rhythm_hz", "conduction_share"}
-    names = [
-        name
-        for name in MEASURES
-        if (found.same_times or name not in TIME_MEASURES)
-        and (name not in optional or subjects[name].notna().any())
-    ]
-    comparisons = []
-    for own, column in zip(
-        plans, ["condition" if question.within else "group", "group"], strict=False
-    ):
-        tester = Tester(own, found.first.labels, n_permutations, seed)
-        compared = subjects.index.isin(own.rows) & (own.design is not None)
-        shown = replace(found, subjects=subjects.assign(compared=compared))
-        groups = shown.group_graphs(column)
-        notes = own.notes + _limits(own, groups) + confounds(subjects, own, question.predictor)
-        comparisons.append(
-            Comparison(
-                subjects=shown.subjects,
-                groups=groups,
-                contrast=tuple(g for g in own.levels if g in groups) * (len(own.levels) <= 2),
-                notes=notes,
-                n_permutations=n_permutations,
-                design=own.kind,
-                people=_people(own, question),
-                within=tuple(question.within or ()),
-                covariates=tuple(question.covariates),
-                predictor=question.predictor,
-                variables=variables,
-                remarks=found.remarks,
-                labels=found.first.labels,
-                positions=found.first.positions,
-                **tester.tables(subjects[names], np.array(found.arrays["graph"]), couplings),
-            )
-        )
-    main, *change = comparisons
-    notes = _excluded(found, question) + main.notes + remarks * (plans[0].design is not None)
-    return replace(main, notes=notes, interaction=next(iter(change), None))
+    pairs = Pairs(collection.first.labels)
+    testers = [Tester(own, pairs, n_permutations, seed) for own in plans]
+    column = "condition" if question.within else "group"
+    main = _run_plan(collection, testers[0], column, question, variables)
+    notes = exclusion_notes(collection, question) + main.notes
+    if plans[0].design is not None:
+        notes += missing_view_notes(collection)
+    interaction = None
+    if len(plans) > 1:
+        interaction = _run_plan(collection, testers[1], "group", question, variables)
+    return replace(main, notes=notes, interaction=interaction)
 
 
-def plan(subjects: pd.DataFrame, variables: pd.DataFrame, question: Question) -> list[Plan]:
-    """Return the plans for a table of subjects, or refuse a question that does not suit it."""
-    if question.contrast is not None:
-        check_contrast(question.contrast, subjects["group"].dropna())
-    present = sorted(subjects["condition"].dropna().unique())
-    if absent := [name for name in question.within or () if name not in present]:
-        raise InputError(
-            f"No subject is of the condition {listing(map(repr, absent))}. "
-            f"Conditions present: {listing(present) or 'none'}."
-        )
-    who = subjects.assign(person=subjects["person"].fillna(subjects["subject"]))
-    plans = make_plans(who[who["converged"]], variables, question)
-    if plans[0].kind == "none" and question.covariates:
-        raise InputError("Covariates adjust a test, and there is none: give groups or a predictor.")
-    return plans
+def _with_people_and_conditions(
+    subjects: pd.DataFrame, known: pd.DataFrame, question: Question
+) -> pd.DataFrame:
+    """Take from the user's table the person and condition of results that have none."""
+    columns = ["person", "condition"] if question.within else ["person"]
+    filled = {
+        name: subjects[name].combine_first(known[name].map(str, na_action="ignore"))
+        for name in columns
+        if name in known
+    }
+    return subjects.assign(**filled)
 
 
-def _couplings(found: Collection) -> tuple[dict[str, Array], list[str]]:
-    """Return the (subject, pair) values of the views that all have, and notes on the others."""
-    couplings, notes, settings = {}, [], found.first.settings
-    for view in _VIEWS:
-        rows = found.arrays.get(view, [])
-        if without := [
-            s for s, row in zip(found.subjects["subject"], rows, strict=False) if row is None
-        ]:
-            notes.append(f"The {view} view is not tested, since {listing(without)} lack it.")
-        elif rows:
-            couplings[view] = np.array(rows)
-        elif view == "total" or settings.lagged:
-            notes.append(f"The {view} view is not tested: {lacking(view, settings)}")
-    return couplings, [Note(text, "view") for text in notes]
-
-
-def _people(plan: Plan, question: Question) -> dict[str, int]:
-    if plan.kind == "predictor":
-        return {str(question.predictor): len(plan.people)}
-    if plan.codes is None:
-        return dict.fromkeys(plan.levels, len(plan.people))
-    return {level: int(np.sum(plan.codes == k)) for k, level in enumerate(plan.levels)}
-
-
-def _excluded(found: Collection, question: Question) -> list[str]:
-    subjects = found.subjects
-    notes: list[str] = []
-    by_group = subjects["group"].notna().any() and not (question.within or question.predictor)
-    for left_out, why in (
-        (~subjects["converged"], "their fit did not converge"),
-        (subjects["group"].isna() & bool(by_group or question.contrast), "they have no group"),
-    ):
-        if left_out.any():
-            names = ", ".join(subjects.loc[left_out, "subject"])
-            notes.append(Note(f"Left out of the comparison because {why}: {names}.", "design"))
-    if not found.same_times:
-        text = (
-            "Epoch lengths or sampling rates differ, so time measures are not compared, and the "
-            "graphs may differ for that reason alone. run_cohort fits all on a common footing."
-        )
-        notes.append(Note(text, "confound"))
-    return notes
-
-
-def _limits(plan: Plan, groups: Mapping[str, GroupGraph]) -> list[str]:
-    """Say if there is nothing to test, or if no test could reach significance."""
-    if plan.kind == "none":
-        return [Note(f"Groups found: {', '.join(groups) or 'none'}. Tests need two.", "design")]
-    if plan.design is None:
-        return []
-    # Swapping all signs, or two groups of one size, mirrors the statistic.
-    mirrored = plan.design.flip or (plan.kind == "groups" and np.mean(plan.codes == 0) == 0.5)
-    least = (1 + mirrored) / stats.n_relabellings(plan.design)
-    reach = (
-        f"any test to reach {LEVEL:g}" if least > LEVEL else "most tests to pass their correction"
+def _run_plan(
+    collection: Collection, tester: Tester, column: str, question: Question, variables: pd.DataFrame
+) -> Comparison:
+    """Describe and test the subjects of one plan, whose levels are the values of `column`."""
+    plan = tester.plan
+    compared = collection.subjects.index.isin(plan.rows) & (plan.design is not None)
+    subjects = collection.subjects.assign(compared=compared)
+    groups = group_graphs(replace(collection, subjects=subjects), column)
+    contrast = [level for level in plan.levels if level in groups] if len(plan.levels) <= 2 else []
+    people = {str(question.predictor): plan.n_people} if plan.kind == "predictor" else plan.sizes
+    return Comparison(
+        subjects=subjects,
+        groups=groups,
+        contrast=tuple(contrast),
+        notes=[
+            *plan.notes,
+            *sample_size_notes(plan, list(groups)),
+            *confound_notes(subjects, plan, question.predictor),
+        ],
+        n_permutations=tester.n_permutations,
+        design=plan.kind,
+        people=people,
+        within=tuple(question.within or ()),
+        covariates=tuple(question.covariates),
+        predictor=question.predictor,
+        variables=variables,
+        remarks=collection.remarks,
+        labels=collection.first.labels,
+        positions=collection.first.positions,
+        **tester.tables(subjects[_comparable_measures(collection)], collection.couplings()),
     )
-    text = (
-        f"{len(set(plan.people))} people are too few for {reach}: the smallest possible p-value "
-        f"is {least:.2g}."
-    )
-    return [Note(text, "design")] * bool(least * (1 + len(_VIEWS)) > LEVEL)
+
+
+def _comparable_measures(collection: Collection) -> list[str]:
+    absent = {name for name in _OPTIONAL_MEASURES if collection.subjects[name].isna().all()}
+    if not collection.same_times:
+        absent |= set(TIME_MEASURES)
+    return [name for name in MEASURES if name not in absent]

@@ -22,13 +22,22 @@ from ..storage import (
     with_kinds,
 )
 from ..subject import Result, load_result
-from ._compare import Comparison, compare
-from ._graphs import collect
-from ._question import Question
+from ._collect import collect
+from ._compare import compare
+from ._comparison import Comparison
+from .planning import Question
 
-_VERSION_1 = ("folders", "failed", "reused", "notes", "contrast")
-_VERSION_2 = (*_VERSION_1, "within", "covariates", "predictor", "variables", "leftovers")
-_PERMUTATIONS = 9999
+# The fields of a study that each format of its manifest stores.
+_FORMAT_1_FIELDS = ("folders", "failed", "reused", "notes", "contrast")
+_FORMAT_2_FIELDS = (
+    *_FORMAT_1_FIELDS,
+    "within",
+    "covariates",
+    "predictor",
+    "variables",
+    "leftovers",
+)
+_N_PERMUTATIONS = 9999
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,14 +84,32 @@ class Study(Mapping[str, Result]):
     def comparison(self) -> Comparison:
         """The subjects' measures, and the tests of the design."""
         question = Question(self.contrast, self.within, self.covariates, self.predictor)
-        found = collect(self.values(), self.within is not None)
+        collection = collect(self.values(), within=self.within is not None)
         table = pd.DataFrame(self.variables, index=list(self))
+        seed = collection.first.settings.seed
         # The design was checked before the run, so what is wrong now is due to failed subjects.
-        return compare(found, question, table, _PERMUTATIONS, found.first.settings.seed, False)
+        return compare(collection, question, table, _N_PERMUTATIONS, seed, strict=False)
 
     def at_density(self, density: float | tuple[float, ...]) -> Self:
         """Return the same fits, shown and compared at another density; see `Result.at_density`."""
         return replace(self, _density=density)
+
+    def with_leftovers(self, leftovers: list[str], notes: list[str]) -> Self:
+        """Return the study with other `leftovers` and `notes`, without running its tests again.
+
+        Parameters
+        ----------
+        leftovers, notes : list of str
+
+        Returns
+        -------
+        Study
+        """
+        study = replace(self, leftovers=leftovers, notes=notes)
+        # This is where `cached_property` keeps the comparison, which depends on neither field.
+        if "comparison" in vars(self):
+            vars(study)["comparison"] = self.comparison
+        return study
 
     def __getitem__(self, subject: str) -> Result:
         result = load_result(self.folder / self.folders[subject] / "result.npz")
@@ -100,7 +127,7 @@ class Study(Mapping[str, Result]):
 
 def manifest(study: Study) -> bytes:
     """Return the content of the file from which `load_study` opens a study."""
-    fields = {name: getattr(study, name) for name in _VERSION_2}
+    fields = {name: getattr(study, name) for name in _FORMAT_2_FIELDS}
     kinds = list(map(kind_of, study.notes))
     return strict_json({"format_version": FORMAT_VERSION, **fields, "note_kinds": kinds})
 
@@ -119,12 +146,16 @@ def load_study(folder: StrPath) -> Study:
     """
     path = Path(folder, MANIFEST)
     if not path.exists():
-        bands = " It holds several bands; name one's folder." * Path(folder, BANDS).exists()
-        raise InputError(f"{folder} holds no finished cohort run: {MANIFEST} is missing.{bands}")
+        message = f"{folder} holds no finished cohort run: {MANIFEST} is missing."
+        if Path(folder, BANDS).exists():
+            message += " It holds several bands; name one's folder."
+        raise InputError(message)
     with reading(path):
         stored = json.loads(path.read_bytes())
-        check_version(path, version := stored["format_version"])
-        fields = {name: stored[name] for name in (_VERSION_1 if version == 1 else _VERSION_2)}
+        version = stored["format_version"]
+        check_version(path, version)
+        names = _FORMAT_1_FIELDS if version == 1 else _FORMAT_2_FIELDS
+        fields = {name: stored[name] for name in names}
         if version > 1:
             fields["notes"] = with_kinds(fields["notes"], stored["note_kinds"])
         return Study(Path(folder), **fields)

@@ -4,7 +4,7 @@ from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, holm, min_p
 from ._design import Design, between_groups, paired, regression, repeated
 from ._engine import Summary, Test, permutation_test, sharpen, sum_of_squares, tail
 from ._network import Network
-from ._relabel import n_relabellings, relabellings
+from ._relabel import n_relabellings, relabellings, smallest_p_value
 from ._statistic import critical_value, effect_sizes
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "relabellings",
     "repeated",
     "sharpen",
+    "smallest_p_value",
     "sum_of_squares",
     "tail",
 ]

@@ -10,20 +10,30 @@ from ._engine import tail
 # The one level at which every test, figure and sentence calls a p-value significant.
 SIGNIFICANCE_LEVEL = 0.05
 
+# Equal p-values may differ by this much through rounding.
+_ROUNDING = 1e-12
+
 
 def holm(p_values: Array) -> Array:
     """Control the family-wise error by Holm's step-down rule, passing over NaN."""
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    n_tests = np.isfinite(p_values).sum()
+    ascending = np.argsort(p_values)[:n_tests]
+    n_remaining = np.arange(n_tests, 0, -1)
     adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    adjusted[ascending] = np.maximum.accumulate(p_values[ascending] * n_remaining)
     return np.minimum(adjusted, 1)
 
 
 def false_discovery_rate(p_values: Array) -> Array:
-    """Adjust by Benjamini and Hochberg's rule, without waiting for scipy.stats to load."""
-    order, adjusted = np.argsort(p_values)[::-1], np.empty(len(p_values))
-    ranks = np.arange(len(order), 0, -1)
-    adjusted[order] = np.minimum.accumulate(p_values[order] * (len(order) / ranks))
+    """Adjust by Benjamini and Hochberg's rule, passing over NaN.
+
+    SciPy has this too, but importing `scipy.stats` would slow down every command.
+    """
+    n_tests = np.isfinite(p_values).sum()
+    descending = np.argsort(p_values)[:n_tests][::-1]
+    ranks = np.arange(n_tests, 0, -1)
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[descending] = np.minimum.accumulate(p_values[descending] * (n_tests / ranks))
     return adjusted
 
 
@@ -33,8 +43,11 @@ def min_p(p_values: Array, nulls: Sequence[Array]) -> Array:
     This is Westfall and Young's step-down rule. Unlike Holm's, it charges little for tests
     that nearly repeat each other.
     """
-    order, adjusted = np.argsort(p_values, kind="stable"), np.empty(len(p_values))
-    chance = np.array([tail(nulls[k], nulls[k]) for k in order])
-    least = np.minimum.accumulate(chance[::-1])[::-1]
-    adjusted[order] = np.maximum.accumulate(np.mean(least <= p_values[order, None] + 1e-12, axis=1))
+    ascending = np.argsort(p_values, kind="stable")
+    null_p_values = np.array([tail(nulls[test], nulls[test]) for test in ascending])
+    # Each test competes only with those whose p-values are no smaller than its own.
+    least_of_remaining = np.minimum.accumulate(null_p_values[::-1])[::-1]
+    by_chance = np.mean(least_of_remaining <= p_values[ascending, None] + _ROUNDING, axis=1)
+    adjusted = np.empty(len(p_values))
+    adjusted[ascending] = np.maximum.accumulate(by_chance)
     return np.maximum(adjusted, p_values)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+# A direction of the model that is shorter than this, relative to its column, is a rounding error.
 _RANK_TOLERANCE = 1e-8
 
 
@@ -43,12 +44,17 @@ class Design:
 
     def subset(self, keep: NDArray[np.bool_]) -> Self:
         """Return the design of some of the units."""
-        columns: dict[str, Any] = {
-            name: value[keep]
-            for name in ("effect", "nuisance", "groups", "blocks")
-            if (value := getattr(self, name)) is not None
-        }
-        return replace(self, **columns)
+        return replace(
+            self,
+            effect=self.effect[keep],
+            nuisance=self.nuisance[keep],
+            groups=None if self.groups is None else self.groups[keep],
+            blocks=None if self.blocks is None else self.blocks[keep],
+        )
+
+    def adjusted_for(self, *columns: Array) -> Self:
+        """Return the design with more (n, q) arrays of nuisance."""
+        return replace(self, nuisance=np.column_stack([self.nuisance, *columns]))
 
     def centre(self, values: Array) -> Array:
         """Remove from (n, feature) values the means that the model holds."""
@@ -56,8 +62,8 @@ class Design:
             return values
         if self.blocks is None:
             return values - values.mean(axis=0)
-        same = self.blocks[:, None] == self.blocks
-        return values - same @ values / same.sum(axis=1, keepdims=True)
+        same_block = self.blocks[:, None] == self.blocks
+        return values - same_block @ values / same_block.sum(axis=1, keepdims=True)
 
     def adjust(self, values: Array) -> Array:
         """Return what the nuisance and the means leave of (n, feature) values."""
@@ -74,7 +80,9 @@ class Design:
         """Orthonormal columns for what the nuisance leaves of the effect; one keeps its sign."""
         left = self.adjust(self.effect)
         basis = _basis(left, self.effect)
-        return left / np.linalg.norm(left) if basis.shape[1] == left.shape[1] == 1 else basis
+        if basis.shape[1] == left.shape[1] == 1:
+            return left / np.linalg.norm(left)
+        return basis
 
     @property
     def confounded(self) -> bool:
@@ -84,14 +92,15 @@ class Design:
     @property
     def overlap(self) -> float:
         """The share of the effect's variation that the nuisance explains."""
-        return float(
-            1 - np.sum(self.adjust(self.effect) ** 2) / np.sum(self.centre(self.effect) ** 2)
-        )
+        unexplained = np.sum(self.adjust(self.effect) ** 2)
+        return float(1 - unexplained / np.sum(self.centre(self.effect) ** 2))
 
     @property
     def n_means(self) -> int:
         """The number of means that `centre` removes."""
-        return 0 if self.flip else 1 if self.blocks is None else len(np.unique(self.blocks))
+        if self.flip:
+            return 0
+        return 1 if self.blocks is None else len(np.unique(self.blocks))
 
     @property
     def df(self) -> int:
@@ -131,6 +140,7 @@ def regression(predictor: ArrayLike, nuisance: ArrayLike | None = None) -> Desig
 
 
 def _indicators(codes: Indices) -> Array:
+    """Return a column of zeros and ones for each code but the last."""
     return (codes[:, None] == np.arange(codes.max())).astype(float)
 
 

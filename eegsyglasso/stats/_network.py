@@ -19,8 +19,9 @@ class Network:
     def largest(self, statistics: Array) -> Array:
         """Return the largest summed statistic of a set, for each row of (relabelling, edge)."""
         rows, edges, sets = self._label(statistics)
+        sum_of_set = np.bincount(sets, weights=np.abs(statistics[rows, edges]))
         largest = np.zeros(len(statistics))
-        np.maximum.at(largest, rows, np.bincount(sets, np.abs(statistics[rows, edges]))[sets])
+        np.maximum.at(largest, rows, sum_of_set[sets])
         return largest
 
     def sets(self, statistic: Array) -> list[Indices]:
@@ -34,7 +35,10 @@ class Network:
         rows, edges = np.nonzero(np.abs(statistics) > self.threshold)
         # Each row and sign gets its own copy of the nodes, so one search serves them all.
         n_nodes = int(self.ends.max()) + 1
-        i, j = self.ends[:, edges] + n_nodes * (2 * rows + (statistics[rows, edges] > 0))
+        copy = 2 * rows + (statistics[rows, edges] > 0)
+        sources, targets = self.ends[:, edges] + n_nodes * copy
         size = 2 * n_nodes * len(statistics)
-        graph = sparse.csr_array((np.ones(len(i), dtype=bool), (i, j)), shape=(size, size))
-        return rows, edges, connected_components(graph, directed=False)[1][i]
+        links = np.ones(len(edges), dtype=bool)
+        graph = sparse.csr_array((links, (sources, targets)), shape=(size, size))
+        _, set_of_node = connected_components(graph, directed=False)
+        return rows, edges, set_of_node[sources]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ._design import Design, Indices
 
-# Fixed, so that a seed gives the same relabellings whatever is tested with them.
+# This is fixed, so that a seed gives the same relabellings whatever is tested with them.
 _DRAWN_AT_ONCE = 4096
 
 
@@ -18,10 +18,15 @@ def n_relabellings(design: Design) -> int:
     if design.flip:
         return 2 ** len(design)
     classes = _classes(design)
-    return math.prod(
-        math.factorial(len(block)) // math.prod(map(math.factorial, np.bincount(classes[block])))
-        for block in _blocks(design)
-    )
+    return math.prod(_n_orders(classes[block]) for block in _blocks(design))
+
+
+def smallest_p_value(design: Design) -> float:
+    """Return the least two-sided p-value that the relabellings of a design allow."""
+    sizes = [] if design.groups is None else np.bincount(design.groups)
+    # Flipping every sign, or swapping two groups of one size, gives the same size of statistic.
+    is_mirrored = design.flip or (len(sizes) == 2 and sizes[0] == sizes[1])
+    return (2 if is_mirrored else 1) / n_relabellings(design)
 
 
 def relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDArray]:
@@ -30,23 +35,42 @@ def relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDA
     They are all that exist if those are no more than `n_permutations`, and otherwise the
     observed one and that many drawn at random.
     """
-    n = len(design)
     if n_relabellings(design) <= n_permutations:
-        every = itertools.product((1, -1), repeat=n) if design.flip else _every_order(design)
-        while chunk := list(itertools.islice(every, _DRAWN_AT_ONCE)):
-            yield np.array(chunk)
-        return
-    yield (np.ones(n, dtype=np.intp) if design.flip else np.arange(n))[None]
+        yield from _all_relabellings(design)
+    else:
+        yield observed_labelling(design)
+        yield from _random_relabellings(design, n_permutations, seed)
+
+
+def observed_labelling(design: Design) -> NDArray:
+    """Return the relabelling that changes nothing, shape (1, n_units)."""
+    n_units = len(design)
+    return np.ones((1, n_units), dtype=np.intp) if design.flip else np.arange(n_units)[None]
+
+
+def _all_relabellings(design: Design) -> Iterator[NDArray]:
+    every = itertools.product((1, -1), repeat=len(design)) if design.flip else _every_order(design)
+    while chunk := list(itertools.islice(every, _DRAWN_AT_ONCE)):
+        yield np.array(chunk)
+
+
+def _random_relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDArray]:
     rng, blocks = np.random.default_rng(seed), _blocks(design)
     for done in range(0, n_permutations, _DRAWN_AT_ONCE):
         size = min(_DRAWN_AT_ONCE, n_permutations - done)
         if design.flip:
-            yield rng.choice((1, -1), (size, n))
+            yield rng.choice((1, -1), (size, len(design)))
             continue
-        rows = np.empty((size, n), dtype=np.intp)
+        rows = np.empty((size, len(design)), dtype=np.intp)
         for block in blocks:
             rows[:, block] = rng.permuted(np.tile(block, (size, 1)), axis=1)
         yield rows
+
+
+def _n_orders(classes: Indices) -> int:
+    """Count the distinct orders of some labels, which is a multinomial coefficient."""
+    orders_within_classes = math.prod(math.factorial(count) for count in np.bincount(classes))
+    return math.factorial(len(classes)) // orders_within_classes
 
 
 def _classes(design: Design) -> Indices:
@@ -56,19 +80,22 @@ def _classes(design: Design) -> Indices:
 
 
 def _blocks(design: Design) -> list[Indices]:
+    """Return the sets of units that may be exchanged with each other."""
     blocks = np.zeros(len(design)) if design.blocks is None else design.blocks
     return [np.flatnonzero(blocks == block) for block in np.unique(blocks)]
 
 
 def _every_order(design: Design) -> Iterator[Indices]:
+    """Yield every combination of an order for each block."""
     classes, blocks = _classes(design), _blocks(design)
-    back = np.argsort(np.concatenate(blocks))
-    options = [
-        _arrangements([block[classes[block] == c].tolist() for c in np.unique(classes[block])])
-        for block in blocks
-    ]
-    for parts in itertools.product(*options):
-        yield np.concatenate(parts)[back]
+    orders_by_block = []
+    for block in blocks:
+        labels = classes[block]
+        rows_by_class = [block[labels == label].tolist() for label in np.unique(labels)]
+        orders_by_block.append(_arrangements(rows_by_class))
+    to_unit_order = np.argsort(np.concatenate(blocks))
+    for orders in itertools.product(*orders_by_block):
+        yield np.concatenate(orders)[to_unit_order]
 
 
 def _arrangements(classes: list[list[int]]) -> list[list[int]]:

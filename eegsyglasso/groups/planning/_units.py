@@ -1,0 +1,125 @@
+"""Arrange recordings into units, with the person as the unit.
+
+Recordings of one person at one level are averaged, and a person's two levels become one change.
+Each function takes the table of subjects, and returns a `Plan` that has no design yet.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data_loaders import Note, listing
+
+from ._plan import Kind, Plan
+
+RowsByLevel = dict[str, list[int]]  # One person's rows in the table of subjects, by level.
+
+
+def by_group(subjects: pd.DataFrame, groups: tuple[str, ...]) -> Plan:
+    """Compare the groups: within people if most are in all of them, and otherwise between."""
+    subjects = subjects[subjects["group"].isin(groups)]
+    people = _rows_by_person(subjects, "group")
+    in_several = [person for person, rows in people.items() if len(rows) > 1]
+    in_all = [person for person, rows in people.items() if len(rows) == len(groups)]
+    n_only_in = [sum(list(rows) == [group] for rows in people.values()) for group in groups]
+    if in_several and in_all and len(in_all) >= min(n_only_in):
+        text = (
+            f"Recordings with one person's name, such as {in_all[0]}, are taken to be of one "
+            "person. If the groups only number their people alike, give each a name of their own."
+        )
+        plan = within_people(subjects, "group", groups)
+        return replace(plan, notes=(Note(text, "design"), *plan.notes))
+
+    notes = _averaging_notes(people)
+    if in_several:
+        notes.append(left_out("they are in several groups, unlike most", in_several))
+    names, cells, codes = [], [], []
+    for person, rows_by_group in people.items():
+        if person not in in_several:
+            [(group, rows)] = rows_by_group.items()
+            names.append(person)
+            cells.append(rows)
+            codes.append(groups.index(group))
+    kind = _kind_between(groups)
+    return Plan(kind, groups, names, cells, codes=np.array(codes, dtype=int), notes=tuple(notes))
+
+
+def within_people(subjects: pd.DataFrame, column: str, levels: tuple[str, ...]) -> Plan:
+    """Compare the levels of a column within each person who has them all."""
+    everyone = _rows_by_person(subjects[subjects[column].isin(levels)], column)
+    complete = {person: rows for person, rows in everyone.items() if len(rows) == len(levels)}
+    notes = _averaging_notes(complete)
+    incomplete = [
+        f"{person} (no {' or '.join(level for level in levels if level not in rows)})"
+        for person, rows in everyone.items()
+        if person not in complete
+    ]
+    if incomplete:
+        whole = "pair" if len(levels) == 2 else "set of recordings"
+        notes.append(left_out(f"their {whole} is incomplete", incomplete))
+
+    people = list(complete)
+    by_level = [[complete[person][level] for person in people] for level in levels]
+    if len(levels) == 2:
+        return Plan("paired", levels, people, by_level[0], by_level[1], notes=tuple(notes))
+    cells = [rows for level in by_level for rows in level]
+    codes = np.repeat(np.arange(len(levels)), len(people))
+    return Plan("repeated", levels, people * len(levels), cells, codes=codes, notes=tuple(notes))
+
+
+def change_by_group(subjects: pd.DataFrame, pairs: Plan, groups: tuple[str, ...]) -> Plan:
+    """Compare the change of the people in a paired plan between their groups."""
+    assert pairs.baseline is not None
+    kept, codes, unplaced = [], [], []
+    for unit, person in enumerate(pairs.people):
+        own_groups = subjects.loc[pairs.cells[unit] + pairs.baseline[unit], "group"].unique()
+        if len(own_groups) == 1 and own_groups[0] in groups:
+            kept.append(unit)
+            codes.append(groups.index(own_groups[0]))
+        else:
+            unplaced.append(person)
+    return Plan(
+        kind=_kind_between(groups),
+        levels=groups,
+        people=[pairs.people[unit] for unit in kept],
+        cells=[pairs.cells[unit] for unit in kept],
+        baseline=[pairs.baseline[unit] for unit in kept],
+        codes=np.array(codes, dtype=int),
+        notes=(left_out("they are not in exactly one group", unplaced),) if unplaced else (),
+    )
+
+
+def by_person(subjects: pd.DataFrame) -> Plan:
+    """Relate each person's mean over all their recordings to a predictor."""
+    people = _rows_by_person(subjects.assign(level="all"), "level")
+    cells = [rows["all"] for rows in people.values()]
+    return Plan("predictor", (), list(people), cells, notes=tuple(_averaging_notes(people)))
+
+
+def left_out(why: str, names: Iterable[str]) -> Note:
+    """Name those who are not compared."""
+    return Note(f"Left out of the comparison because {why}: {', '.join(names)}.", "design")
+
+
+def _kind_between(groups: tuple[str, ...]) -> Kind:
+    if len(groups) < 2:
+        return "none"
+    return "groups" if len(groups) == 2 else "omnibus"
+
+
+def _rows_by_person(subjects: pd.DataFrame, column: str) -> dict[str, RowsByLevel]:
+    """Return the rows of each person's recordings at each level, in the order of the names."""
+    people: dict[str, RowsByLevel] = {}
+    for row, person, level in subjects[["person", column]].itertuples():
+        people.setdefault(person, {}).setdefault(level, []).append(row)
+    return dict(sorted(people.items()))
+
+
+def _averaging_notes(people: dict[str, RowsByLevel]) -> list[str]:
+    averaged = [person for person, rows in people.items() if max(map(len, rows.values())) > 1]
+    if not averaged:
+        return []
+    text = f"Several recordings of one person count once, as their mean: {listing(averaged, 30)}."
+    return [Note(text, "design")]
