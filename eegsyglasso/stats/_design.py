@@ -84,6 +84,12 @@ class Design:
             return left / np.linalg.norm(left)
         return basis
 
+    @cached_property
+    def leverage(self) -> Array:
+        """How much each unit's own value counts in its fitted value, from 0 to 1."""
+        basis = np.column_stack([self.effect_basis, self.nuisance_basis])
+        return self.n_means / len(self) + np.sum(basis**2, axis=1)
+
     @property
     def confounded(self) -> bool:
         """Whether the nuisance explains some of the effect completely."""

@@ -23,7 +23,7 @@ def n_relabellings(design: Design) -> int:
 
 def smallest_p_value(design: Design) -> float:
     """Return the least two-sided p-value that the relabellings of a design allow."""
-    sizes = [] if design.groups is None else np.bincount(design.groups)
+    sizes = [] if design.groups is None else np.bincount(design.groups).tolist()
     # Flipping every sign, or swapping two groups of one size, gives the same size of statistic.
     is_mirrored = design.flip or (len(sizes) == 2 and sizes[0] == sizes[1])
     return (2 if is_mirrored else 1) / n_relabellings(design)
