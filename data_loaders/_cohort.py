@@ -1,6 +1,6 @@
 """Subjects that are found but not yet read."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import mne
@@ -30,11 +30,13 @@ class Source:
     group: str | None = None
     montage: mne.channels.DigMontage | None = field(default=None, repr=False, compare=False)
     person: str | None = None
-    # How to read one task or session of a BIDS participant alone, by its name.
+    # Each of these reads one task or session of a BIDS participant alone.
     parts: Mapping[str, Callable[[], Contents]] = field(
         default_factory=dict, repr=False, compare=False
     )
     fields: Mapping[str, str] = field(default_factory=dict, compare=False)  # of the pattern
+    # These are paths, or places within an archive.
+    files: Sequence[object] = field(default=(), repr=False, compare=False)
 
     def read(self) -> Recording:
         """Read the subject's samples."""
@@ -79,10 +81,13 @@ class Cohort(Mapping[str, Recording]):
         notes: Iterable[str] = (),
         table: pd.DataFrame | None = None,
     ) -> None:
-        self._sources = {s.subject: s for s in sorted(sources, key=lambda s: s.subject)}
+        sources = sorted(sources, key=lambda source: source.subject)
+        self._sources = {source.subject: source for source in sources}
         self.groups = {subject: source.group for subject, source in self._sources.items()}
-        known = {s.subject: {"group": s.group, "person": s.person} for s in self._sources.values()}
-        self.table = pd.DataFrame.from_dict(known, orient="index") if table is None else table
+        if table is None:
+            rows = {s.subject: {"group": s.group, "person": s.person} for s in sources}
+            table = pd.DataFrame.from_dict(rows, orient="index")
+        self.table = table
         self.skipped = skipped_table(_printable_rows(skipped))
         self.notes = list(map(printable, notes))
 

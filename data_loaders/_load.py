@@ -1,17 +1,16 @@
 """From paths to a cohort."""
 
 import os
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-from ._cohort import Cohort, Source
-from ._errors import InputError, listing, printable
+from ._cohort import Cohort
+from ._errors import InputError, listing
 from ._search import Inventory, search
+from ._sources import find_sources, participant_tables
 from .channels import Montage, resolve_montage
-from .formats import bids, lab, matrices, uci
+from .formats import matrices
 from .tables import Pattern, gather
 
 PathLike = str | os.PathLike[str]
@@ -90,32 +89,42 @@ def load(
     >>> cohort["co2a0000364"].tensor.shape  # doctest: +SKIP
     (64, 256, 30)
     """
-    if not (given := _several(paths)):
+    given = _several(paths)
+    if not given:
         raise InputError("No path was given. Name a file, a folder or a dataset such as uci:small.")
     cap = None if montage is None else resolve_montage(montage)
     layout = matrices.Layout.from_options(sfreq, ch_names, unit, variable, axes)
-    rule = None if pattern is None else Pattern(pattern)
+    path_pattern = None if pattern is None else Pattern(pattern)
     located = [_locate(path, cache_dir, mirror) for path in given]
-    aids = [aid for aid in (groups, montage, ch_names) if isinstance(aid, str | os.PathLike)]
-    ignored = [Path(path).expanduser() for path in (*aids, *_several(ignore))]
-    inventory = search(located, layout, rule, ignored)
-    sources, files, notes = _sources(inventory, layout)
-    if not sources:
-        raise _nothing_found(located, inventory, rule)
+    # The files that describe the recordings may lie among them, and are no recordings.
+    side_files = [x for x in (groups, montage, ch_names) if isinstance(x, str | os.PathLike)]
+    ignored = [Path(path).expanduser() for path in (*side_files, *_several(ignore))]
 
-    fields, remarks = rule.fields(files) if rule else ({}, [])
+    inventory = search(located, layout, path_pattern, ignored)
+    found, notes_on_names = find_sources(inventory, layout)
+    if not found:
+        raise _nothing_found(located, inventory, path_pattern)
+
+    files = {source.subject: source.files for source in found}
+    fields, notes_on_pattern = path_pattern.fields(files) if path_pattern else ({}, [])
     if "person" in fields:  # Then a person's files may well share a name.
-        notes = []
-    participants = defaultdict(list)
-    for root, subject in sorted(inventory.bids):
-        participants[root / "participants.tsv"].append(_clean_id(subject))
+        notes_on_names = []
     given_groups = _absolute(groups) if isinstance(groups, str | os.PathLike) else groups
-    table, more = gather(sources, participants, fields, given_groups, group_column)
-    for at, source in enumerate(sources):
-        group, person = table.loc[source.subject, "group"], table.loc[source.subject, "person"]
-        own = {name: column[source.subject] for name, column in fields.items()}
-        sources[at] = replace(source, group=group, person=person, montage=cap, fields=own)
-    return Cohort(sources, inventory.skipped, inventory.notes + notes + remarks + more, table)
+    participants = participant_tables(inventory)
+    table, notes_on_table = gather(found, participants, fields, given_groups, group_column)
+
+    sources = [
+        replace(
+            source,
+            group=table.loc[source.subject, "group"],
+            person=table.loc[source.subject, "person"],
+            montage=cap,
+            fields={name: column[source.subject] for name, column in fields.items()},
+        )
+        for source in found
+    ]
+    notes = [*inventory.notes, *notes_on_names, *notes_on_pattern, *notes_on_table]
+    return Cohort(sources, inventory.skipped, notes, table)
 
 
 def _several(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
@@ -134,59 +143,26 @@ def _locate(given: PathLike, cache_dir: PathLike | None, mirror: str | None) -> 
         from .formats import fetch
 
         return fetch(name, cache_dir, mirror)
-    if not name or not os.path.exists(_absolute(name)):  # noqa: PTH110 (Path.exists can raise)
+    # Path.exists would raise for a name that is too long.
+    if not name or not os.path.exists(_absolute(name)):  # noqa: PTH110
         raise InputError(f"{name or repr(name)}: there is no such file or folder. Check the path.")
     return _absolute(name)
 
 
-def _sources(
-    inventory: Inventory, layout: matrices.Layout
-) -> tuple[list[Source], dict[str, Sequence[object]], list[str]]:
-    """Return how to read each subject, its files, and notes on files that share a name."""
-    found: list[tuple[Source, Sequence[object]]] = []
-    for subject, places in inventory.uci.items():
-        reader = partial(uci.read_subject, subject, tuple(places))
-        found.append((Source(subject, reader, uci.group_of(subject)), places))
-    for (_, subject), runs in inventory.bids.items():
-        read = bids.read_participant
-        parts = {name: partial(read, own) for name, own in bids.parts_of(runs).items()}
-        source = Source(subject, partial(read, tuple(runs)), None, None, _clean_id(subject), parts)
-        found.append((source, runs))
-    names, notes = lab.name_subjects(inventory.lab)
-    found += [(Source(name, partial(lab.read_file, path)), [path]) for path, name in names.items()]
-    # A matrix never changes the ID of a recording in a format of its own.
-    plain = [p.with_suffix("") if p.suffix.lower() == ".gz" else p for p in inventory.matrices]
-    names = lab.name_subjects(inventory.lab + plain)[0]
-    notes += lab.name_subjects(plain)[1]
-    for path, name in zip(inventory.matrices, plain, strict=True):
-        found.append((Source(names[name], partial(matrices.read_file, path, layout)), [path]))
-    found = [(replace(s, subject=_clean_id(s.subject)), files) for s, files in found]
-
-    # IDs become folder names, and some file systems ignore case.
-    for key, count in Counter(source.subject.casefold() for source, _ in found).items():
-        if count > 1:
-            same = [(s.subject, files[0]) for s, files in found if s.subject.casefold() == key]
-            raise InputError(
-                f"{listing((file for _, file in same), separator=' and ')} would all be subject "
-                f"{same[0][0]!r}. Rename one, or load them separately."
-            )
-    return [source for source, _ in found], {s.subject: files for s, files in found}, notes
-
-
-def _clean_id(name: str) -> str:
-    return "".join(c if c >= " " and c != "\x7f" else f"%{ord(c):02X}" for c in printable(name))
-
-
-def _nothing_found(located: list[Path], inventory: Inventory, rule: Pattern | None) -> InputError:
+def _nothing_found(
+    located: list[Path], inventory: Inventory, pattern: Pattern | None
+) -> InputError:
     where = listing(located, 3)
-    if rule and inventory.unmatched:
+    if pattern and inventory.unmatched:
         return InputError(
-            f"No recording in {where} matches the pattern {rule.text!r}. It must describe the "
+            f"No recording in {where} matches the pattern {pattern.text!r}. It must describe the "
             f"end of paths such as {listing(inventory.unmatched, 3)}."
         )
     causes = listing((f"{file}: {why}" for file, why in inventory.skipped), 3, "; ")
+    if causes:
+        where += f" ({causes})"
     return InputError(
-        f"No EEG recording was found in {where}{f' ({causes})' if causes else ''}. Give UCI or "
+        f"No EEG recording was found in {where}. Give UCI or "
         "Kaggle trials, a BIDS dataset, files that MNE reads, such as .edf, .vhdr, .set or .fif, "
         "or matrices as .mat, .npy, .npz, .eea or CSV."
     )

@@ -11,9 +11,9 @@ from .._errors import listing
 from .._notes import Note
 from .._text import SPREADSHEET_ERRORS
 
-_MISSING = ("", "n/a", "na", "nan", "<na>", "null", *map(str.casefold, SPREADSHEET_ERRORS))
-# What SPSS, Stata and people put in a column of numbers where there is none.
-_NO_NUMBER = (".", "-", "–", "—", "?", "none")
+_MISSING = {"", "n/a", "na", "nan", "<na>", "null", *map(str.casefold, SPREADSHEET_ERRORS)}
+# SPSS, Stata and people put these in a column of numbers where there is no number.
+_NO_NUMBER = {".", "-", "–", "—", "?", "none"}
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
@@ -23,26 +23,31 @@ def tidy(cell: object) -> str:
     return "" if pd.isna(cell) else unicodedata.normalize("NFC", " ".join(str(cell).split()))
 
 
-def blank_missing(cells: Iterable[str], names: bool = False) -> list[str]:
-    """Empty the cells that say "missing". Among `names` that are no numbers, NA is a name."""
+def blank_missing(cells: Iterable[str], are_names: bool = False) -> list[str]:
+    """Empty the cells that say "missing".
+
+    In a column of names of groups or people, "none" and "-" are names. So is "NA", unless the
+    other names are numbers.
+    """
     cells = [tidy(cell) for cell in cells]
-    present = [cell for cell in cells if cell.casefold() not in _MISSING + _NO_NUMBER]
-    if present and all(map(_NUMBER.fullmatch, present)):
-        missing = set(_MISSING if names else _MISSING + _NO_NUMBER)
-    else:
-        missing = set(_MISSING) - ({"na"} if names else set())
+    holds_numbers = is_numeric(c for c in cells if c.casefold() not in _MISSING | _NO_NUMBER)
+    missing = _MISSING
+    if holds_numbers and not are_names:
+        missing = _MISSING | _NO_NUMBER
+    elif are_names and not holds_numbers:
+        missing = _MISSING - {"na"}
     return ["" if cell.casefold() in missing else cell for cell in cells]
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
     """Tell whether there are cells that are not empty, and all of them are numbers."""
-    present = list(filter(None, cells))
+    present = [cell for cell in cells if cell]
     return bool(present) and all(map(_NUMBER.fullmatch, present))
 
 
 def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
     """Return a column as floats if it holds only numbers, and else as text."""
-    present = list(filter(None, cells.values()))
+    present = [cell for cell in cells.values() if cell]
     if is_numeric(present):
         commas = [cell for cell in present if "," in cell]
         if commas and all(map(_THOUSANDS.fullmatch, commas)):
@@ -51,16 +56,20 @@ def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
                 "separates thousands, remove it."
             )
             notes.append(Note(text, "groups"))
-        plain = {s: cell.replace(",", ".").replace("−", "-") for s, cell in cells.items()}
-        return pd.Series({s: float(cell) if cell else math.nan for s, cell in plain.items()})
+        return pd.Series({subject: _number(cell) for subject, cell in cells.items()})
     words = [cell for cell in present if not _NUMBER.fullmatch(cell)]
-    if len(set(present) - set(words)) > len(set(words)) > 0:
+    numbers = set(present).difference(words)
+    if words and len(numbers) > len(set(words)):
         text = (
             f"Column {name!r} counts as categories, since not all of it is numbers: "
             f"{listing(map(repr, dict.fromkeys(words)), 5)}."
         )
         notes.append(Note(text, "groups"))
     return as_text(cells)
+
+
+def _number(cell: str) -> float:
+    return float(cell.replace(",", ".").replace("−", "-")) if cell else math.nan
 
 
 def as_text(cells: Mapping[str, str]) -> pd.Series:

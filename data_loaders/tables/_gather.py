@@ -13,6 +13,9 @@ from ._cells import as_text, is_numeric, one_spelling, tidy, typed
 from ._match import Column, Matched, match
 from ._read import Table, has_groups, missing_column, read_table
 
+# These columns hold names, even where the names are numbers.
+_NAME_COLUMNS = ("group", "person")
+
 
 def gather(
     sources: Sequence[Source],
@@ -26,22 +29,23 @@ def gather(
     `participants` has the subjects of each BIDS dataset by its participants.tsv, and `fields`
     the pattern's values by field and subject.
     """
-    if group_column and not isinstance(groups, Path) and (groups is not None or not participants):
+    has_table = isinstance(groups, Path) or (groups is None and bool(participants))
+    if group_column and not has_table:
         raise InputError(f"There is no table to take column {group_column!r} from. Give one.")
-    sheet = _Sheet(sources, fields, group_column)
+    known = _CohortTable(sources, fields, group_column)
     for path, subjects in participants.items():
         column = group_column if groups is None else None
         if column or path.exists():
-            sheet.add_participants(path, subjects, column, replaced=groups is not None)
+            known.add_participants(path, subjects, column, replaced=groups is not None)
     if isinstance(groups, Path):
-        sheet.add_table(read_table(groups, group_column))
+        known.add_table(read_table(groups, group_column))
     elif groups is not None:
         cells = [tidy(group) for group in groups.values()]
-        sheet.add_mapping(Table("The groups mapping", {"subject": list(map(tidy, groups))}, cells))
-    return sheet.frame(), sheet.notes
+        known.add_mapping(Table("The groups mapping", {"subject": list(map(tidy, groups))}, cells))
+    return known.frame(), known.notes
 
 
-class _Sheet:
+class _CohortTable:
     """The columns known so far, as text."""
 
     def __init__(
@@ -57,14 +61,14 @@ class _Sheet:
         self._subjects = list(self.columns["group"])
         for name, column in fields.items():
             cells = list(column.values())
-            if name in ("group", "person"):
+            if name in _NAME_COLUMNS:
                 cells = one_spelling(cells, name, "The pattern", self.notes)
             self._put(name, dict(zip(column, cells, strict=True)))
 
     def add_participants(
         self, path: Path, subjects: Sequence[str], column: str | None, replaced: bool
     ) -> None:
-        """Add a dataset's own table, which need not have groups."""
+        """Add a BIDS dataset's participants.tsv, whose groups the user's may have `replaced`."""
         try:
             persons = {subject: self.columns["person"][subject] for subject in sorted(subjects)}
             found = match(read_table(path, column), persons)
@@ -74,8 +78,10 @@ class _Sheet:
             self._note(f"{error} Its columns are not used.")
             return
         if replaced and found.groups:
-            self._put("group", {} if "group" in self._fields else found.groups)
-            found.groups = None
+            # The user's groups will replace these, so no note is due on whoever has none here.
+            if "group" not in self._fields:
+                self._put("group", found.groups)
+            found = replace(found, groups=None)
         self._add(found, str(path))
 
     def add_mapping(self, table: Table) -> None:
@@ -90,7 +96,8 @@ class _Sheet:
             return
         if not any(self.columns["group"].values()):
             # With no groups at all, only a predictor or the persons can be what it is for.
-            if not (found.persons or any(is_numeric(c.values()) for c in found.columns.values())):
+            has_numbers = any(is_numeric(column.values()) for column in found.columns.values())
+            if not found.persons and not has_numbers:
                 raise missing_column(table.origin, "group", list(table.columns))
             self._note(
                 f"{table.origin} has no column 'group', so no subject has a group. If one of "
@@ -98,16 +105,15 @@ class _Sheet:
             )
         if found.unlisted:
             self._note(f"{table.origin} has no row for {listing(found.unlisted, 30)}.")
-        self._note_strangers(found, table.origin)
+        self._note_unknown_ids(found, table.origin)
 
     def frame(self) -> pd.DataFrame:
         """Return the columns with their types."""
-        return pd.DataFrame(
-            {
-                name: as_text(cells) if at < 2 else typed(name, cells, self.notes)
-                for at, (name, cells) in enumerate(self.columns.items())
-            }
-        )
+        columns = {
+            name: as_text(cells) if name in _NAME_COLUMNS else typed(name, cells, self.notes)
+            for name, cells in self.columns.items()
+        }
+        return pd.DataFrame(columns)
 
     def _add(self, found: Matched, origin: str) -> None:
         self.notes += found.notes
@@ -121,7 +127,7 @@ class _Sheet:
             self._put(f"table_{name}" if name in ("group", *self._fields) else name, column)
         if found.groups is not None:
             self._add_groups(found.groups, origin)
-            self._note_strangers(found, origin)
+            self._note_unknown_ids(found, origin)
 
     def _add_groups(self, groups: Column, origin: str) -> None:
         differ = self._disagreeing("group", groups)
@@ -152,16 +158,20 @@ class _Sheet:
 
     def _disagreeing(self, field: str, cells: Column) -> str:
         """List the subjects for which the pattern says something else."""
-        own = self._fields.get(field, {})
-        pairs = ((s, cell, own.get(s, cell)) for s, cell in cells.items() if cell)
-        return listing((s for s, a, b in pairs if a.casefold() != b.casefold()), 5)
+        from_pattern = self._fields.get(field, {})
+        subjects = [
+            subject
+            for subject, cell in cells.items()
+            if cell and from_pattern.get(subject, cell).casefold() != cell.casefold()
+        ]
+        return listing(subjects, 5)
 
     def _put(self, name: str, cells: Column) -> None:
         self.columns.setdefault(name, dict.fromkeys(self._subjects, "")).update(cells)
 
-    def _note_strangers(self, found: Matched, origin: str) -> None:
-        if strangers := listing(found.strangers, 30):
-            self._note(f"{origin} lists subjects that are not in the data: {strangers}.")
+    def _note_unknown_ids(self, found: Matched, origin: str) -> None:
+        if unknown := listing(found.unknown_ids, 30):
+            self._note(f"{origin} lists subjects that are not in the data: {unknown}.")
 
     def _note(self, text: str) -> None:
         self.notes.append(Note(text, "groups"))

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import unquote
 
@@ -12,10 +12,13 @@ from .._text import LEGACY_ENCODING, fold
 from ._cells import blank_missing, one_spelling, tidy
 from ._read import ID_COLUMNS, Table
 
-Column = dict[str, str]  # each subject's cell; empty where missing
+Column = dict[str, str]  # each subject's cell, which is empty where it is missing
+Rows = Mapping[str, list[int]]  # the numbers of the rows that belong to each subject
+
+_FILE_SUFFIX = re.compile(r"\.[a-z]\w{1,3}(\.gz)?$", re.IGNORECASE)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Matched:
     """A table's cells by subject."""
 
@@ -23,12 +26,15 @@ class Matched:
     persons: Column
     groups: Column | None
     notes: list[str]
-    unlisted: list[str]  # subjects without a row
-    strangers: list[str]  # rows without a subject
+    unlisted: list[str]  # the subjects that have no row
+    unknown_ids: list[str]  # the rows that belong to no subject
 
 
 def match(table: Table, persons: Column) -> Matched:
-    """Give each subject the cells of its own row, and where those are empty, of its person's."""
+    """Give each subject the cells of its own row, and where those are empty, of its person's.
+
+    `persons` has every subject, with its person as far as that is known without the table.
+    """
     origin, notes = table.origin, list(table.notes)
     recordings = _Index({subject: subject for subject in persons}, origin)
     id_column = _id_column(table, recordings, _Index(persons, origin), notes)
@@ -37,45 +43,69 @@ def match(table: Table, persons: Column) -> Matched:
         raise InputError(f"{origin} lists no subjects. Give each a row with its ID and its group.")
     own_rows = _rows_of(ids, recordings)
 
-    def names(cells: list[str], what: str, *rows: Mapping[str, list[int]]) -> Column:
-        cells = one_spelling(blank_missing(cells, names=True), what, origin, notes)
-        column, conflicts = _pick(cells, persons, rows)
-        for subject, (first, second, *_) in conflicts.items():
-            raise InputError(
-                f"{origin} puts {subject} in both {first!r} and {second!r} as its {what}. "
-                "Keep one row, or give each recording a row under its own ID."
-            )
-        return column
-
+    named: Column = {}
     person_column = next((name for name in table.columns if fold(name) == "person"), None)
-    named = names(table.columns[person_column], "person", own_rows) if person_column else {}
+    if person_column is not None:
+        named = _names(table.columns[person_column], "person", persons, [own_rows], origin, notes)
     if person_column == id_column:  # It says nothing new of those whose person is known.
         named = {subject: name for subject, name in named.items() if not persons[subject]}
-    people = {subject: named.get(subject) or person for subject, person in persons.items()}
-    # Recording 2 need not be person 2's, if the table gives it a person.
-    taken = {row for s, rows in own_rows.items() for row in rows if named.get(s)}
-    others = ["" if row in taken else name for row, name in enumerate(ids)]
-    rows = (own_rows, _rows_of(others, _Index(people, origin)))
+    rows = [own_rows, _rows_of_persons(ids, own_rows, persons, named, origin)]
 
     columns = {}
     for name, cells in table.columns.items():
-        if name != person_column and not (cells is table.groups and fold(name) == "group"):
-            columns[name], conflicts = _pick(blank_missing(cells), persons, rows)
-            if conflicts and name != id_column:
-                text = (
-                    f"{origin} has rows that disagree on {name!r} for {listing(conflicts)}, so "
-                    "it counts as missing there."
-                )
-                notes.append(Note(text, "groups"))
-    used = {row for level in rows for found in level.values() for row in found}
+        if name == person_column or (cells is table.groups and fold(name) == "group"):
+            continue
+        columns[name], conflicts = _cells_by_subject(blank_missing(cells), persons, rows)
+        if conflicts and name != id_column:
+            text = (
+                f"{origin} has rows that disagree on {name!r} for {listing(conflicts)}, so "
+                "it counts as missing there."
+            )
+            notes.append(Note(text, "groups"))
+    groups = None
+    if table.groups is not None:
+        groups = _names(table.groups, "group", persons, rows, origin, notes)
+
+    used = {row for by_subject in rows for found in by_subject.values() for row in found}
     return Matched(
-        columns,
-        named,
-        None if table.groups is None else names(table.groups, "group", *rows),
-        notes,
-        [subject for subject in persons if not any(subject in level for level in rows)],
-        [name or "(no ID)" for row, name in enumerate(ids) if row not in used],
+        columns=columns,
+        persons=named,
+        groups=groups,
+        notes=notes,
+        unlisted=[subject for subject in persons if not any(subject in found for found in rows)],
+        unknown_ids=[name or "(no ID)" for row, name in enumerate(ids) if row not in used],
     )
+
+
+def _rows_of_persons(
+    ids: list[str], own_rows: Rows, known: Column, named: Column, origin: str
+) -> Rows:
+    """Return the rows whose ID is that of each subject's person."""
+    persons = {subject: named.get(subject) or person for subject, person in known.items()}
+    # Recording 2 need not be person 2's, if the table gives it a person.
+    taken = {row for subject, rows in own_rows.items() if named.get(subject) for row in rows}
+    free_ids = ["" if row in taken else name for row, name in enumerate(ids)]
+    return _rows_of(free_ids, _Index(persons, origin))
+
+
+def _names(
+    cells: list[str],
+    what: str,
+    subjects: Iterable[str],
+    rows: Sequence[Rows],
+    origin: str,
+    notes: list[str],
+) -> Column:
+    """Return each subject's group or person, of which it cannot have two."""
+    cells = one_spelling(blank_missing(cells, are_names=True), what, origin, notes)
+    column, conflicts = _cells_by_subject(cells, subjects, rows)
+    if conflicts:
+        subject, names = next(iter(conflicts.items()))
+        raise InputError(
+            f"{origin} puts {subject} in both {names[0]!r} and {names[1]!r} as its {what}. "
+            "Keep one row, or give each recording a row under its own ID."
+        )
+    return column
 
 
 class _Index:
@@ -92,6 +122,7 @@ class _Index:
         return bool(self._candidates(name))
 
     def find(self, name: str) -> list[str]:
+        """Return the subjects of that name: one for a recording, perhaps several for a person."""
         found = self._candidates(name)
         if name in found:
             return found[name]
@@ -102,7 +133,7 @@ class _Index:
         return next(iter(found.values()), [])
 
     def _candidates(self, name: str) -> dict[str, list[str]]:
-        stem = re.sub(r"\.[a-z]\w{1,3}(\.gz)?$", "", tidy(name), flags=re.IGNORECASE)
+        stem = _FILE_SUFFIX.sub("", tidy(name))
         return self._by_key.get(_key(name)) or self._by_key.get(_key(stem), {})
 
 
@@ -114,14 +145,14 @@ def _id_column(table: Table, recordings: _Index, persons: _Index, notes: list[st
         raise InputError(f"{table.origin} has no column of subjects. Add one named 'subject'.")
     # A column without a name is an index if there is a named one, as R and pandas write it.
     first = sorted(others[:2], key=lambda name: name == "column 1")
-    matching = (
+    matching = [
         name
         for candidates in (known, first)
         for index in (recordings, persons)
         for name in candidates
         if any(cell in index for cell in table.columns[name])
-    )
-    chosen = next(matching, (known or first)[0])
+    ]
+    chosen = (matching or known or first)[0]
     if chosen not in known:
         number = list(table.columns).index(chosen) + 1
         cause = f"finds no subject in {known[0]!r}" if known else "has no column 'subject'"
@@ -137,22 +168,31 @@ def _rows_of(ids: list[str], index: _Index) -> dict[str, list[int]]:
     return rows
 
 
-def _pick(
-    cells: list[str], subjects: Iterable[str], levels: tuple[Mapping[str, list[int]], ...]
+def _cells_by_subject(
+    cells: list[str], subjects: Iterable[str], rows: Sequence[Rows]
 ) -> tuple[Column, dict[str, list[str]]]:
-    """Return each subject's cell from the first level that has one, and the contradictions."""
+    """Return each subject's cell, and the values of the subjects whose rows disagree."""
     column, conflicts = {}, {}
     for subject in subjects:
-        found = ([cells[row] for row in rows.get(subject, ()) if cells[row]] for rows in levels)
-        values = list(dict.fromkeys(next(filter(None, found), [""])))
+        values = _values_of(subject, cells, rows)
         column[subject] = values[0] if len(values) == 1 else ""
         if len(values) > 1:
             conflicts[subject] = values
     return column, conflicts
 
 
+def _values_of(subject: str, cells: list[str], rows: Sequence[Rows]) -> list[str]:
+    """Return the distinct values in the first of the sets of rows that has any for a subject."""
+    for by_subject in rows:
+        if values := [cells[row] for row in by_subject.get(subject, ()) if cells[row]]:
+            return list(dict.fromkeys(values))
+    return []
+
+
 def _key(name: str) -> str:
     """Reduce an ID to what survives file-naming conventions and spreadsheets."""
     key = tidy(unquote(name, LEGACY_ENCODING)).casefold()
+    # BIDS adds a prefix, and MNE asks for one of these endings.
     key = re.sub(r"^sub-|[-_](epo|raw|eeg)$", "", key)
+    # A spreadsheet turns the ID 007 into 7 or 7.0.
     return re.sub(r"^0*(\d+)(\.0)?$", r"\1", key)

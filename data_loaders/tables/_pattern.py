@@ -13,60 +13,68 @@ _TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")
 _SUFFIX = re.compile(r"(\.[a-z]\w*)(\.gz)?$", re.IGNORECASE)
 _PERSON_LIKE = ("subject", "sub", "subj", "participant", "id", "patient", "name")
 
+_FieldsByFile = dict[object, dict[str, str]]
+
 
 class Pattern:
     """The end of a path, with ``{fields}`` and ``*`` that each stay within one name."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        # Any suffix is allowed anyway.
+        # Any folders may come before the pattern and any suffix after it, so ./, **/ and .*
+        # add nothing.
         plain = re.sub(r"^(\.?/|\*\*/)+|/+$|\.\*$", "", tidy(text).replace("\\", "/"))
         self._tokens = _TOKEN.split(plain)
         self._check()
-        self._readings = [self._compile("+"), self._compile("+?")]
+        # Where a name can be divided in several ways, these two give its first field the most
+        # and the least.
+        self._greedy = self._compile(field="[^/]+")
+        self._lazy = self._compile(field="[^/]+?")
 
     def matches(self, path: object) -> bool:
         """Tell whether a path ends as the pattern says."""
-        return self._read(self._readings[0], path) is not None
+        return _read(self._greedy, path) is not None
 
     def fields(
         self, paths: Mapping[str, Sequence[object]]
     ) -> tuple[dict[str, dict[str, str]], list[str]]:
         """Return each field's value by subject, and notes, given each subject's matching paths."""
         files = [path for own in paths.values() for path in own]
-        readings = [{f: self._read(regex, f) or {} for f in files} for regex in self._readings]
-        # In s_01_rest or s01_eyes_open, the true division is the one whose parts recur.
-        best, other = sorted(
-            readings, key=lambda r: len({i for v in r.values() for i in v.items()})
-        )
-        notes = []
-        if unsure := [path for path in files if best[path] != other[path]]:
-            values = listing(f"{name} {value!r}" for name, value in best[unsure[0]].items())
-            notes.append(
-                f"The pattern fits {len(unsure)} of the paths in more than one way. {unsure[0]} "
-                f"is read as {values}. If that is wrong, spell out more of the name."
-            )
-        columns: dict[str, dict[str, str]] = {name: {} for name in best[files[0]]}
-        for name, column in columns.items():
-            for subject, own in paths.items():
-                found = sorted({best[path][name] for path in own})
-                if len(found) > 1 and name in ("group", "person"):
-                    raise InputError(
-                        f"The pattern gives the files of {subject} more than one {name}: "
-                        f"{listing(found)}. They are one subject; to compare its tasks, sessions "
-                        "or conditions, use --within."
-                    )
-                column[subject] = found[0] if len(found) == 1 else ""
-        for name, column in columns.items():
-            repeats = len(set(column.values())) < len(column)
-            if "person" not in columns and name.casefold() in _PERSON_LIKE and repeats:
-                notes.append(
-                    f"Recordings share the pattern's {{{name}}}, yet count as different people. "
-                    "If they are one person's, call the field {person}."
-                )
+        by_file, notes = self._divide(files)
+        columns = {
+            name: {
+                subject: _one_value(name, subject, {by_file[path][name] for path in own})
+                for subject, own in paths.items()
+            }
+            for name in by_file[files[0]]
+        }
+        if "person" not in columns:
+            notes += [
+                f"Recordings share the pattern's {{{name}}}, yet count as different people. "
+                "If they are one person's, call the field {person}."
+                for name, column in columns.items()
+                if name.casefold() in _PERSON_LIKE and len(set(column.values())) < len(column)
+            ]
         return columns, [Note(text, "groups") for text in notes]
 
+    def _divide(self, files: Sequence[object]) -> tuple[_FieldsByFile, list[str]]:
+        """Return each file's fields, with a note if the pattern fits in more than one way."""
+        greedy = {path: _read(self._greedy, path) or {} for path in files}
+        lazy = {path: _read(self._lazy, path) or {} for path in files}
+        # In s_01_rest or s01_eyes_open, the true division is the one whose parts recur.
+        best = min(greedy, lazy, key=_n_distinct_values)
+        unsure = [path for path in files if greedy[path] != lazy[path]]
+        if not unsure:
+            return best, []
+        values = listing(f"{name} {value!r}" for name, value in best[unsure[0]].items())
+        note = (
+            f"The pattern fits {len(unsure)} of the paths in more than one way. {unsure[0]} "
+            f"is read as {values}. If that is wrong, spell out more of the name."
+        )
+        return best, [note]
+
     def _check(self) -> None:
+        # The tokens alternate between plain text and a field or a star.
         literals, slots = self._tokens[::2], self._tokens[1::2]
         names = [slot[1:-1].strip() for slot in slots if slot.startswith("{")]
         if any("{" in literal or "}" in literal for literal in literals):
@@ -81,13 +89,13 @@ class Pattern:
             return
         raise InputError(f"The pattern {self.text!r} {problem}, {_EXAMPLE}.")
 
-    def _compile(self, repeat: str) -> re.Pattern[str]:
+    def _compile(self, field: str) -> re.Pattern[str]:
         parts, seen = [], set()
         for token in self._tokens:
             if token.startswith("{"):
                 name = token[1:-1].strip()
                 name = name.lower() if name.lower() in ("group", "person") else name
-                parts.append(f"(?P={name})" if name in seen else f"(?P<{name}>[^/]{repeat})")
+                parts.append(f"(?P={name})" if name in seen else f"(?P<{name}>{field})")
                 seen.add(name)
             elif token.startswith("*"):
                 parts.append("[^/]*")
@@ -95,8 +103,26 @@ class Pattern:
                 parts.append(re.escape(token))
         return re.compile(rf"(?:^|/){''.join(parts)}\Z", re.IGNORECASE)
 
-    def _read(self, regex: re.Pattern[str], path: object) -> dict[str, str] | None:
-        text = tidy(printable(str(path))).replace(os.sep, "/")
-        # A pattern may leave out the suffix, which then is no part of its last field.
-        found = regex.search(_SUFFIX.sub("", text)) or regex.search(text)
-        return found.groupdict() if found else None
+
+def _read(regex: re.Pattern[str], path: object) -> dict[str, str] | None:
+    text = tidy(printable(str(path))).replace(os.sep, "/")
+    # A pattern may leave out the suffix, which then is no part of its last field.
+    found = regex.search(_SUFFIX.sub("", text)) or regex.search(text)
+    return found.groupdict() if found else None
+
+
+def _n_distinct_values(by_file: _FieldsByFile) -> int:
+    return len({item for fields in by_file.values() for item in fields.items()})
+
+
+def _one_value(field: str, subject: str, values: set[str]) -> str:
+    """Return the value that all of a subject's files give a field, or else nothing."""
+    if len(values) == 1:
+        return next(iter(values))
+    if field in ("group", "person"):
+        raise InputError(
+            f"The pattern gives the files of {subject} more than one {field}: "
+            f"{listing(sorted(values))}. They are one subject; to compare its tasks, sessions "
+            "or conditions, use --within."
+        )
+    return ""

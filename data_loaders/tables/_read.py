@@ -17,13 +17,23 @@ from .._text import (
 )
 from ..formats import read_table_bytes
 
+# A column of IDs is looked for under these names, in this order.
 ID_COLUMNS = (
-    *("subject", "participant id", "subject id", "participant", "id", "name"),
-    *("recording", "file", "filename", "file name", "person"),
+    "subject",
+    "participant id",
+    "subject id",
+    "participant",
+    "id",
+    "name",
+    "recording",
+    "file",
+    "filename",
+    "file name",
+    "person",
 )
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
     """Cells as text, by column. The column of groups is also there as `groups`."""
 
@@ -44,40 +54,57 @@ def read_table(path: Path, group_column: str | None) -> Table:
         rows = split_rows(text, header)
     except UnreadableError as error:
         raise InputError(f"{path}: the table cannot be read: {error}.") from error
-    width = len(header.columns)
-    rows = {n: row for n, row in rows.items() if [fold(c) for c in row[:width]] != header.columns}
-    for line, row in rows.items():
-        if any(row[width:]):
-            raise InputError(
-                f"{path}, line {line}: the row has more fields than the header. Put quotes "
-                f"around values that contain {header.delimiter!r}."
-            )
-    if not rows:
-        raise InputError(f"{path} lists no subjects. Give each a row with its ID and its group.")
+    rows = _data_rows(rows, header, path)
 
-    table = Table(str(path), {}, None)
-    for at, name in enumerate(header.names):
-        cells = [row[at] if at < len(row) else "" for row in rows.values()]
-        if fold(name) == fold(group_column or "group"):
-            table.groups = cells
-        if not name or name in table.columns:
-            name = f"{name or 'column'} {at + 1}"
-        if any(cells) or header.names[at]:
-            table.columns[name] = cells
-    n_named = max(at for at, name in enumerate(header.names, 1) if name)
-    if short := [line for line, row in rows.items() if len(row) < n_named]:
-        text = (
-            f"{path} has fewer fields than its header in line {listing(short)}. The last columns "
-            "count as empty there; check that no value has slipped into another's column."
-        )
-        table.notes.append(Note(text, "groups"))
+    columns: dict[str, list[str]] = {}
+    groups = None
+    for position, heading in enumerate(header.names):
+        cells = [row[position] if position < len(row) else "" for row in rows.values()]
+        if fold(heading) == fold(group_column or "group"):
+            groups = cells
+        name = heading
+        if not heading or heading in columns:
+            name = f"{heading or 'column'} {position + 1}"
+        if heading or any(cells):
+            columns[name] = cells
+
+    notes = _notes_on_short_rows(rows, header, path)
     if detect_encoding(data) == LEGACY_ENCODING:
         text = (
             f"{path} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it "
             "as UTF-8."
         )
-        table.notes.append(Note(text, "groups"))
-    return table
+        notes.append(Note(text, "groups"))
+    return Table(str(path), columns, groups, notes)
+
+
+def _data_rows(rows: dict[int, list[str]], header: Header, path: Path) -> dict[int, list[str]]:
+    """Return the rows by line number, without repeats of the header."""
+    width, kept = len(header.columns), {}
+    for line, row in rows.items():
+        if [fold(cell) for cell in row[:width]] == header.columns:
+            continue
+        if any(row[width:]):
+            raise InputError(
+                f"{path}, line {line}: the row has more fields than the header. Put quotes "
+                f"around values that contain {header.delimiter!r}."
+            )
+        kept[line] = row
+    if not kept:
+        raise InputError(f"{path} lists no subjects. Give each a row with its ID and its group.")
+    return kept
+
+
+def _notes_on_short_rows(rows: dict[int, list[str]], header: Header, path: Path) -> list[str]:
+    last_named = max(number for number, name in enumerate(header.names, 1) if name)
+    short = [line for line, row in rows.items() if len(row) < last_named]
+    if not short:
+        return []
+    text = (
+        f"{path} has fewer fields than its header in line {listing(short)}. The last columns "
+        "count as empty there; check that no value has slipped into another's column."
+    )
+    return [Note(text, "groups")]
 
 
 def has_groups(path: Path) -> bool:
@@ -99,29 +126,32 @@ def missing_column(origin: object, column: str, present: list[str]) -> InputErro
 
 
 def _find_columns(text: str, group_column: str | None, path: Path) -> Header:
-    column = group_column or "group"
+    """Find the header row, below any titles, preferring one with IDs and groups."""
+    group = group_column or "group"
 
-    def has_group(columns: list[str]) -> bool:
-        return fold(column) in columns and len(columns) > 1
+    def has_several(columns: list[str]) -> bool:
+        return len([name for name in columns if name]) > 1
 
     def has_id(columns: list[str]) -> bool:
         return not set(columns).isdisjoint(ID_COLUMNS)
 
-    def is_full(columns: list[str]) -> bool:
-        return sum(map(bool, columns)) > 1
+    def has_group(columns: list[str]) -> bool:
+        return fold(group) in columns and len(columns) > 1
 
-    # A title such as "Subject group list" splits at spaces too, so those are tried last.
-    other = find_header(text, lambda columns: has_id(columns) and is_full(columns))
-    header = (
-        find_header(text, lambda columns: has_group(columns) and has_id(columns))
-        or find_header(text, has_group)
-        or (not other and find_header(text, lambda c: has_group(c) and has_id(c), " "))
-    )
-    if not header:
-        other = other or find_header(text, is_full) or find_header(text, has_id, ", ")
-        if group_column or other is None:
-            raise missing_column(path, column, other.names if other else [])
-        return other
-    if header.columns.count(fold(column)) > 1:
-        raise InputError(f"{path} has more than one column {column!r}. Keep one.")
+    def has_id_and_group(columns: list[str]) -> bool:
+        return has_id(columns) and has_group(columns)
+
+    without_groups = find_header(text, lambda columns: has_id(columns) and has_several(columns))
+    header = find_header(text, has_id_and_group) or find_header(text, has_group)
+    if header is None and without_groups is None:
+        # A title such as "Subject group list" splits at spaces too, so those are tried last.
+        header = find_header(text, has_id_and_group, " ")
+    if header is not None:
+        if header.columns.count(fold(group)) > 1:
+            raise InputError(f"{path} has more than one column {group!r}. Keep one.")
+        return header
+
+    header = without_groups or find_header(text, has_several) or find_header(text, has_id, ", ")
+    if group_column or header is None:
+        raise missing_column(path, group, header.names if header else [])
     return header
