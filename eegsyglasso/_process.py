@@ -3,8 +3,14 @@
 import atexit
 import gc
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
 
 def collect_less() -> None:
-    """Spare the garbage collector most passes over the libraries, a fifth of a command's time."""
-    gc.set_threshold(20_000, 10, 10)
-    atexit.register(gc.freeze)  # or leaving takes a last pass over everything
+    """Run the garbage collector less often.
+
+    The libraries create so many objects that passing over them took a fifth of a command's time.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Frozen objects are spared the last collection, which Python runs as it exits.
+    atexit.register(gc.freeze)

@@ -18,6 +18,8 @@ from data_loaders import InputError
 StrPath = str | os.PathLike[str]
 
 _STAGING = ".partial-eegsyglasso-"
+_LONGEST_NAME = 60
+# Windows reserves the names of devices, and a folder named like an output file would replace it.
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\.(tsv|json|html|png|svg|pdf)")
 
 
@@ -35,7 +37,8 @@ def write_files(
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     if marker:
-        for leftover in folder.glob(f"{_STAGING}*"):  # of a run that was killed
+        # A run that was killed may have left its staging folder behind.
+        for leftover in folder.glob(f"{_STAGING}*"):
             shutil.rmtree(leftover, ignore_errors=True)
     with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
         for name, content in files.items():
@@ -43,10 +46,15 @@ def write_files(
                 _write_durably(Path(staging, name), content)
             except OSError as error:
                 raise OSError(error.errno, error.strerror, str(folder / name)) from error
-        for name in [*([marker] if marker else []), *set(stale) - set(files)]:
+        if marker:
+            (folder / marker).unlink(missing_ok=True)
+        for name in set(stale).difference(files):
             (folder / name).unlink(missing_ok=True)
-        for name in sorted(files, key=lambda name: name == marker):
-            Path(staging, name).replace(folder / name)
+        for name in files:
+            if name != marker:
+                Path(staging, name).replace(folder / name)
+        if marker and marker in files:
+            Path(staging, marker).replace(folder / marker)
 
 
 def _write_durably(path: Path, content: bytes) -> None:
@@ -58,7 +66,7 @@ def _write_durably(path: Path, content: bytes) -> None:
 
 def safe_name(name: str) -> str:
     """Return `name` if it is a harmless file name on every system, or else a stand-in."""
-    safe = re.sub(r"[^\w. -]", "_", name)[:60].strip(". -")
+    safe = re.sub(r"[^\w. -]", "_", name)[:_LONGEST_NAME].strip(". -")
     if safe == name and name and not _RESERVED.fullmatch(name):
         return name
     return f"{safe.replace('.', '_') or 'subject'}-{short_hash(name)}"
@@ -80,7 +88,8 @@ def _as_text(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     value = re.sub(r"[\t\r\n]", " ", value)
-    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    looks_like_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if looks_like_formula else value
 
 
 def strict_json(content: Any) -> bytes:

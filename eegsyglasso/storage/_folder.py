@@ -5,8 +5,8 @@ import json
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from data_loaders import InputError
 
@@ -19,8 +19,10 @@ SUMMARY = "summary.json"
 RESULT = "result.npz"
 
 _LOCK = ".eegsyglasso.lock"
+# This file records what the last run wrote, so that the next one removes nobody else's files.
 _LEDGER = ".eegsyglasso.json"
-_PATIENCE = 1.0  # seconds; about as long as another command takes to write its files
+# Another command takes about this long to write its files.
+_LOCK_WAIT_SECONDS = 1.0
 
 logger = logging.getLogger(__name__)
 
@@ -32,11 +34,11 @@ def lock(folder: StrPath, wait: bool = False) -> Iterator[None]:
 
     check_writable(folder)
     path = Path(folder).absolute()
-    new = [place for place in (path, *path.parents) if not place.exists()]
+    created = [place for place in (path, *path.parents) if not place.exists()]
     path.mkdir(parents=True, exist_ok=True)
     held = filelock.FileLock(path / _LOCK)
     try:
-        held.acquire(timeout=_PATIENCE)
+        held.acquire(timeout=_LOCK_WAIT_SECONDS)
     except filelock.Timeout:
         if not wait:
             raise InputError(
@@ -48,14 +50,20 @@ def lock(folder: StrPath, wait: bool = False) -> Iterator[None]:
     try:
         yield
     finally:
-        if new and [file.name for file in path.iterdir()] == [
-            _LOCK
-        ]:  # a refused run leaves no trace
-            with suppress(OSError):
-                (path / _LOCK).unlink()
-                for place in new:
-                    place.rmdir()
+        if created:
+            _remove_if_unused(created)
         held.release()
+
+
+def _remove_if_unused(created: list[Path]) -> None:
+    """Remove the folders that a refused run created, the innermost first."""
+    folder = created[0]
+    if [file.name for file in folder.iterdir()] != [_LOCK]:
+        return
+    with suppress(OSError):
+        (folder / _LOCK).unlink()
+        for place in created:
+            place.rmdir()
 
 
 def digests(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -63,38 +71,48 @@ def digests(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
 
 
-def intact(folder: Path, record: str) -> tuple[dict[str, bytes], dict[str, Any]]:
-    """Return the files that a JSON record lists and that are still as written, and the record."""
+@dataclass(frozen=True)
+class _Record:
+    """What a subject's summary, or a run's ledger, says was written to its folder."""
+
+    listed: set[str]
+    intact: dict[str, bytes]  # the content of the listed files that are still as written
+    figure_keys: dict[str, str]  # what each figure was drawn from
+
+
+def _read_record(folder: Path, name: str) -> _Record:
+    """Read a record. One that is missing or damaged vouches for nothing."""
     try:
-        content = json.loads((folder / record).read_bytes())
+        content = json.loads((folder / name).read_bytes())
         listed = dict(content["files"])
+        figure_keys = dict(content.get("keys", {}))
     except (KeyError, OSError, TypeError, ValueError):
-        return {}, {"files": {}}
-    files = {}
-    for name in listed:
-        with suppress(OSError, ValueError):
-            if Path(name).name == name:
-                files[name] = (folder / name).read_bytes()
-    return {n: files[n] for n, digest in digests(files).items() if digest == listed[n]}, content
+        return _Record(set(), {}, {})
+    found = {}
+    for file in listed:
+        if Path(file).name == file:  # A record has no say over other folders.
+            with suppress(OSError, ValueError):
+                found[file] = (folder / file).read_bytes()
+    unchanged = [file for file, digest in digests(found).items() if digest == listed[file]]
+    return _Record(set(listed), {file: found[file] for file in unchanged}, figure_keys)
 
 
 def is_complete(folder: Path, needed: Iterable[str] = ()) -> bool:
     """Tell whether a subject's summary lists `needed`, and all that it lists is unchanged."""
-    files, summary = intact(folder, SUMMARY)
-    return set(files) == set(summary["files"]) >= {RESULT, *needed}
+    summary = _read_record(folder, SUMMARY)
+    return summary.listed.issuperset([RESULT, *needed]) and summary.listed == set(summary.intact)
 
 
 def subject_figures(folder: Path) -> dict[str, bytes]:
     """Return the figures in a subject's folder that are still as they were written."""
-    return {
-        name: file for name, file in intact(folder, SUMMARY)[0].items() if name.endswith(".png")
-    }
+    files = _read_record(folder, SUMMARY).intact
+    return {name: content for name, content in files.items() if name.endswith(".png")}
 
 
 def publish_subject(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write a subject's changed files, the summary last, and remove those that they outdate."""
-    before = intact(folder, SUMMARY)[0]
-    changed = {name: file for name, file in files.items() if before.get(name) != file}
+    before = _read_record(folder, SUMMARY).intact
+    changed = {name: content for name, content in files.items() if before.get(name) != content}
     write_files(folder, changed, marker=SUMMARY, stale=before.keys() - files.keys())
 
 
@@ -102,14 +120,19 @@ def publish_run(
     folder: Path, files: Mapping[str, bytes], marker: str, keys: Mapping[str, str]
 ) -> None:
     """Write a run's own files, `marker` last; `keys` say what each figure was drawn from."""
-    ledger = {_LEDGER: strict_json({"files": digests(files), "keys": dict(keys)})}
-    write_files(folder, {**files, **ledger}, marker=marker, stale=intact(folder, _LEDGER)[0])
+    ledger = strict_json({"files": digests(files), "keys": dict(keys)})
+    earlier = _read_record(folder, _LEDGER).intact
+    write_files(folder, {**files, _LEDGER: ledger}, marker=marker, stale=earlier)
 
 
 def reusable(folder: Path, keys: Mapping[str, str]) -> dict[str, bytes]:
     """Return the figures that the last run drew from the same input, by file name."""
-    files, ledger = intact(folder, _LEDGER)
-    return {n: files[n] for n, key in keys.items() if n in files and ledger["keys"].get(n) == key}
+    ledger = _read_record(folder, _LEDGER)
+    return {
+        name: ledger.intact[name]
+        for name, key in keys.items()
+        if name in ledger.intact and ledger.figure_keys.get(name) == key
+    }
 
 
 def retract(folder: Path) -> None:
@@ -120,10 +143,11 @@ def retract(folder: Path) -> None:
 
 def leftovers(folder: Path, current: Iterable[str]) -> list[str]:
     """Name the results in a folder that are not `current`, and that `publish_run` would keep."""
-    replaced = {*current, *intact(folder, _LEDGER)[0]}
-    marks = (RESULT, SUMMARY, MANIFEST, _LEDGER, f"*/{RESULT}")
-    found = [
-        path.parent.relative_to(folder).parts[0] for m in marks for path in folder.glob(f"*/{m}")
-    ]
-    found += [path.name for name in ("group_*.png", "*_tests.tsv") for path in folder.glob(name)]
-    return sorted(name for name in set(found) - replaced if not name.startswith("."))
+    found: set[str] = set()
+    # A subfolder with any of these in it is a subject's or a band's.
+    for sign in (RESULT, SUMMARY, MANIFEST, _LEDGER, f"*/{RESULT}"):
+        found.update(path.relative_to(folder).parts[0] for path in folder.glob(f"*/{sign}"))
+    for pattern in ("group_*.png", "*_tests.tsv"):
+        found.update(path.name for path in folder.glob(pattern))
+    replaced = {*current, *_read_record(folder, _LEDGER).intact}
+    return sorted(name for name in found - replaced if not name.startswith("."))
