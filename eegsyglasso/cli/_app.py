@@ -12,8 +12,18 @@ import data_loaders
 
 from .. import __version__
 from .._process import collect_less
-from .._settings import Settings
-from ._options import Out, Paths, numbers, with_settings, with_source
+from ._option_groups import option_group
+from ._options import DESIGN, RUN, SETTINGS, SOURCE, numbers, settings_by_band
+
+Paths = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="PATH...",
+        help="Files, folders, archives, or uci:small, uci:train, uci:test, uci:full.",
+    ),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
+Keywords = dict[str, Any]  # the options of one group that the user gave
 
 app = typer.Typer(
     add_completion=False,
@@ -29,15 +39,20 @@ def main() -> None:
     os.environ["MPLBACKEND"] = "agg"
     collect_less()
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not end a run
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal that cannot show a name's letters must not end the run.
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="eegsyglasso")
     except (data_loaders.InputError, MemoryError, OSError) as error:
-        named = isinstance(error, OSError) and error.filename
-        message = f"{error.filename}: {error.strerror}." if named else str(error)  # type: ignore[union-attr]
-        typer.echo(f"Error: {message or 'out of memory.'}", err=True)
+        typer.echo(f"Error: {_message(error)}", err=True)
         sys.exit(2)
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return str(error) or "out of memory."
 
 
 def _show_version(asked: bool) -> None:
@@ -65,8 +80,8 @@ def demo(out: Out = Path("eegsyglasso-demo")) -> None:
 
 
 @app.command()
-@with_source
-def info(paths: Paths, *, source: dict[str, Any]) -> None:
+@option_group("source", SOURCE)
+def info(paths: Paths, *, source: Keywords) -> None:
     """List subjects, groups, trials by condition, and problems."""
     from ._info import show_info
 
@@ -74,8 +89,8 @@ def info(paths: Paths, *, source: dict[str, Any]) -> None:
 
 
 @app.command()
-@with_source
-@with_settings
+@option_group("source", SOURCE)
+@option_group("settings", SETTINGS)
 def subject(
     paths: Paths,
     out: Out,
@@ -83,66 +98,29 @@ def subject(
         str | None, typer.Option(metavar="ID", help="Which subject, if there are several.")
     ] = None,
     *,
-    bands: list[Settings],
-    source: dict[str, Any],
+    settings: Keywords,
+    source: Keywords,
 ) -> None:
     """Analyse one subject: graphs, figures and a report."""
     from ._run import analyse_subject
 
+    bands = settings_by_band(settings)
     analyse_subject(data_loaders.load(paths, **source, ignore=out), subject, out, bands)
 
 
 @app.command()
-@with_source
-@with_settings
+@option_group("source", SOURCE)
+@option_group("settings", SETTINGS)
+@option_group("run", RUN)
+@option_group("design", DESIGN)
 def cohort(
-    paths: Paths,
-    out: Out,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Worker processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    contrast: Annotated[
-        tuple[str, str] | None, typer.Option(metavar="A B", help="The two groups to compare.")
-    ] = None,
-    within: Annotated[
-        tuple[str, str] | None,
-        typer.Option(metavar="A B", help="Two conditions, events, tasks or sessions to pair."),
-    ] = None,
-    covariate: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A column to adjust for. Repeatable.")
-    ] = None,
-    predictor: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A numeric column to test, not the groups.")
-    ] = None,
-    figures: Annotated[
-        bool, typer.Option("--figures/--no-figures", help="Draw each subject's figures.")
-    ] = True,
-    equalize_trials: Annotated[
-        bool, typer.Option("--equalize-trials", help="Use equally many trials of each subject.")
-    ] = False,
-    *,
-    bands: list[Settings],
-    source: dict[str, Any],
+    paths: Paths, out: Out, *, design: Keywords, run: Keywords, settings: Keywords, source: Keywords
 ) -> None:
     """Analyse all subjects and test their design. A rerun resumes."""
     from ._run import analyse_cohort
 
-    analyse_cohort(
-        data_loaders.load(paths, **source, ignore=out),
-        out,
-        *bands,
-        jobs=jobs,
-        scheduler=scheduler,
-        contrast=contrast,
-        within=within,
-        covariates=covariate or (),
-        predictor=predictor,
-        figures=figures,
-        equalize_trials=equalize_trials,
-    )
+    bands = settings_by_band(settings)
+    analyse_cohort(data_loaders.load(paths, **source, ignore=out), out, bands, **design, **run)
 
 
 @app.command()

@@ -35,7 +35,7 @@ def run_demo(out: Path) -> None:
         cohort[subject], truths[subject] = simulate_head(
             [coupling], ch_names=_CAP, subject=subject, group=group, seed=seed
         )
-    study = analyse_cohort(cohort, out, Settings(preset="study"))
+    study = analyse_cohort(cohort, out, [Settings(preset="study")])
     coupled = [result for result in study.values() if result.group == "coupled"]
     others = [result for result in study.values() if result.group != "coupled"]
     found = sum(_joins(r.edges("lagged")[:1], truths[r.subject]) for r in coupled)

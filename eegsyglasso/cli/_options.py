@@ -1,145 +1,214 @@
-"""The options that several commands share, declared once."""
+"""The options that stand for keywords of the Python functions, each declared once."""
 
-import functools
-import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from data_loaders import InputError
 
 from .._settings import Settings
+from ._option_groups import Option
 
-Command = Callable[..., None]
-Declarations = dict[str, tuple[Any, str, str | None, str]]  # type, flag, metavar, help
-
-Paths = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="PATH...",
-        help="Files, folders, archives, or uci:small, uci:train, uci:test, uci:full.",
+# These are the keywords of data_loaders.load.
+SOURCE = {
+    "montage": Option(
+        "--montage", str, metavar="NAME|FILE", help="Electrode positions, in place of the file's."
     ),
-]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
-
-# Keyed by the arguments of data_loaders.load.
-_SOURCE: Declarations = {
-    "montage": (str, "--montage", "NAME|FILE", "Electrode positions, in place of the file's."),
-    "groups": (Path, "--groups", "TABLE", "A table of groups, persons and covariates."),
-    "group_column": (str, "--group-column", "NAME", "The column of groups there or in BIDS."),
-    "pattern": (str, "--pattern", "PATTERN", "Fields in each path, as in {group}/{person}.edf."),
-    "sfreq": (float, "--sfreq", "HZ", "The sampling rate of bare matrices."),
-    "ch_names": (str, "--ch-names", "A,B,…|FILE", "The channels of bare matrices."),
-    "unit": (str, "--unit", "V|mV|uV", "The unit of bare matrices."),
-    "variable": (str, "--variable", "NAME", "Which array to read, of a file that has several."),
-    "axes": (str, "--axes", "A,B[,C]", "The order of channel, time and trial, where it is open."),
-    "cache_dir": (Path, "--cache-dir", "DIR", "Where uci: downloads are kept."),
-    "mirror": (str, "--mirror", "URL", "Where uci: downloads come from."),
-}
-# Keyed by the fields of Settings, which holds the defaults.
-_SETTINGS: Declarations = {
-    "preset": (str, "--preset", "paper|study", "The defaults: the paper's, or for your own study."),
-    "channels": (str, "--channels", "scalp|all", "Which channels are nodes. Default: scalp."),
-    "picks": (list[str], "--pick", "NAME", "Use only this channel. Repeatable."),
-    "interpolate": (list[str], "--interpolate", "NAME", "Rebuild this channel. Repeatable."),
-    "clean": (bool, "--clean/--no-clean", None, "Leave out outlying trials and noisy channels."),
-    "conditions": (list[str], "--condition", "NAME", "Use only this condition. Repeatable."),
-    "include_errors": (bool, "--include-errors", None, "Keep trials labelled as errors."),
-    "max_amplitude_uv": (float, "--max-amplitude", "µV", "Drop trials that exceed this."),
-    "max_trials": (int, "--max-trials", "N", "Use a random subset of the trials."),
-    "events": (list[str], "--event", "NAME", "Cut continuous data at this event. Repeatable."),
-    "epoch_start": (float, "--epoch-start", "S", "Start of an epoch after its event. Default: 0."),
-    "epoch_duration": (float, "--epoch-duration", "S", "Length of a cut epoch. Default: 1."),
-    "crop": (str, "--crop", "START,STOP", "Shorten each trial before it is filtered, in seconds."),
-    "band": (
-        list[str],
-        "--band",
-        "BAND",
-        "delta, theta, alpha (default), beta, gamma, LOW-HIGH or none. Repeatable.",
+    "groups": Option(
+        "--groups", Path, metavar="TABLE", help="A table of groups, persons and covariates."
     ),
-    "taper": (float, "--taper", "HZ", "Width of the band's flanks. Default: 2."),
-    "reference": (str, "--reference", "NAME", "recorded (default), average or laplacian."),
-    "window": (str, "--window", "START,STOP", "Keep this part of each trial, in seconds."),
-    "resample": (str, "--resample", "HZ", "A sampling rate, auto (default), band or none."),
-    "standardize": (
+    "group_column": Option(
+        "--group-column", str, metavar="NAME", help="The column of groups there or in BIDS."
+    ),
+    "pattern": Option(
+        "--pattern", str, metavar="PATTERN", help="Fields in each path, as in {group}/{person}.edf."
+    ),
+    "sfreq": Option("--sfreq", float, metavar="HZ", help="The sampling rate of bare matrices."),
+    "ch_names": Option(
+        "--ch-names", str, metavar="A,B,…|FILE", help="The channels of bare matrices."
+    ),
+    "unit": Option("--unit", str, metavar="V|mV|uV", help="The unit of bare matrices."),
+    "variable": Option(
+        "--variable", str, metavar="NAME", help="Which array to read, of a file that has several."
+    ),
+    "axes": Option(
+        "--axes",
         str,
-        "--standardize",
-        "entry|channel",
-        "What gets unit variance. Default: entry.",
+        metavar="A,B[,C]",
+        help="The order of channel, time and trial, where it is open.",
     ),
-    "model": (str, "--model", "NAME", "syglasso (default), exact, teralasso or tlasso."),
-    "density": (str, "--density", "D[,D]|auto", "Share of pairs kept (node, time). Default: 0.05."),
-    "alpha": (str, "--alpha", "A[,A]|RULE", "Penalties, light, cv or ebic. Default: by density."),
-    "lagged": (bool, "--lagged/--no-lagged", None, "Also test for coupling at a lag."),
-    "refit": (bool, "--refit", None, "Refit the kept edges without penalty."),
-    "trial_graph": (bool, "--trial-graph", None, "Also fit a graph over trials."),
-    "solver": (str, "--solver", "NAME", "newton (default), or the paper's coordinate."),
-    "tol": (float, "--tol", "TOL", "Tolerance on the optimality conditions. Default: 1e-6."),
-    "max_iter": (int, "--max-iter", "N", "Iterations for one set of penalties."),
-    "stability": (int, "--stability", "N", "Rate each edge in N resamples of the trials."),
-    "split_half": (bool, "--split-half", None, "Measure how well two halves of the trials agree."),
-    "seed": (int, "--seed", "N", "Seed of all random choices. Default: 0."),
+    "cache_dir": Option("--cache-dir", Path, metavar="DIR", help="Where uci: downloads are kept."),
+    "mirror": Option("--mirror", str, metavar="URL", help="Where uci: downloads come from."),
 }
+
+# These are the keywords of run_cohort that say what is tested.
+DESIGN = {
+    "contrast": Option(
+        "--contrast", tuple[str, str], metavar="A B", help="The two groups to compare."
+    ),
+    "within": Option(
+        "--within",
+        tuple[str, str],
+        metavar="A B",
+        help="Two conditions, events, tasks or sessions to pair.",
+    ),
+    "covariates": Option(
+        "--covariate", list[str], metavar="NAME", help="A column to adjust for. Repeatable."
+    ),
+    "predictor": Option(
+        "--predictor", str, metavar="NAME", help="A numeric column to test, not the groups."
+    ),
+}
+
+# These are the other keywords of run_cohort.
+RUN = {
+    "jobs": Option("--jobs", int, metavar="N", help="Worker processes. Default: one a core."),
+    "scheduler": Option("--scheduler", str, metavar="ADDRESS", help="Run on this Dask cluster."),
+    "figures": Option(
+        "--figures/--no-figures", bool, help="Draw each subject's figures. Default: yes."
+    ),
+    "equalize_trials": Option(
+        "--equalize-trials", bool, help="Use equally many trials of each subject."
+    ),
+}
+
+# These are the fields of Settings.
+SETTINGS = {
+    "preset": Option(
+        "--preset",
+        str,
+        metavar="paper|study",
+        help="The defaults: the paper's, or for your own study.",
+    ),
+    "channels": Option(
+        "--channels", str, metavar="scalp|all", help="Which channels are nodes. Default: scalp."
+    ),
+    "picks": Option("--pick", list[str], metavar="NAME", help="Use only this channel. Repeatable."),
+    "interpolate": Option(
+        "--interpolate", list[str], metavar="NAME", help="Rebuild this channel. Repeatable."
+    ),
+    "clean": Option(
+        "--clean/--no-clean", bool, help="Leave out outlying trials and noisy channels."
+    ),
+    "conditions": Option(
+        "--condition", list[str], metavar="NAME", help="Use only this condition. Repeatable."
+    ),
+    "include_errors": Option("--include-errors", bool, help="Keep trials labelled as errors."),
+    "max_amplitude_uv": Option(
+        "--max-amplitude", float, metavar="µV", help="Drop trials that exceed this."
+    ),
+    "max_trials": Option(
+        "--max-trials", int, metavar="N", help="Use a random subset of the trials."
+    ),
+    "events": Option(
+        "--event", list[str], metavar="NAME", help="Cut continuous data at this event. Repeatable."
+    ),
+    "epoch_start": Option(
+        "--epoch-start", float, metavar="S", help="Start of an epoch after its event. Default: 0."
+    ),
+    "epoch_duration": Option(
+        "--epoch-duration", float, metavar="S", help="Length of a cut epoch. Default: 1."
+    ),
+    "crop": Option(
+        "--crop",
+        str,
+        metavar="START,STOP",
+        help="Shorten each trial before it is filtered, in seconds.",
+    ),
+    "band": Option(
+        "--band",
+        list[str],
+        metavar="BAND",
+        help="delta, theta, alpha (default), beta, gamma, LOW-HIGH or none. Repeatable.",
+    ),
+    "taper": Option("--taper", float, metavar="HZ", help="Width of the band's flanks. Default: 2."),
+    "reference": Option(
+        "--reference", str, metavar="NAME", help="recorded (default), average or laplacian."
+    ),
+    "window": Option(
+        "--window", str, metavar="START,STOP", help="Keep this part of each trial, in seconds."
+    ),
+    "resample": Option(
+        "--resample", str, metavar="HZ", help="A sampling rate, auto (default), band or none."
+    ),
+    "standardize": Option(
+        "--standardize",
+        str,
+        metavar="entry|channel",
+        help="What gets unit variance. Default: entry.",
+    ),
+    "model": Option(
+        "--model", str, metavar="NAME", help="syglasso (default), exact, teralasso or tlasso."
+    ),
+    "density": Option(
+        "--density",
+        str,
+        metavar="D[,D]|auto",
+        help="Share of pairs kept (node, time). Default: 0.05.",
+    ),
+    "alpha": Option(
+        "--alpha",
+        str,
+        metavar="A[,A]|RULE",
+        help="Penalties, light, cv or ebic. Default: by density.",
+    ),
+    "lagged": Option("--lagged/--no-lagged", bool, help="Also test for coupling at a lag."),
+    "refit": Option("--refit", bool, help="Refit the kept edges without penalty."),
+    "trial_graph": Option("--trial-graph", bool, help="Also fit a graph over trials."),
+    "solver": Option(
+        "--solver", str, metavar="NAME", help="newton (default), or the paper's coordinate."
+    ),
+    "tol": Option(
+        "--tol", float, metavar="TOL", help="Tolerance on the optimality conditions. Default: 1e-6."
+    ),
+    "max_iter": Option("--max-iter", int, metavar="N", help="Iterations for one set of penalties."),
+    "stability": Option(
+        "--stability", int, metavar="N", help="Rate each edge in N resamples of the trials."
+    ),
+    "split_half": Option(
+        "--split-half", bool, help="Measure how well two halves of the trials agree."
+    ),
+    "seed": Option("--seed", int, metavar="N", help="Seed of all random choices. Default: 0."),
+}
+
+# Each of these settings is either a word, such as "auto", or one or more numbers.
+_WORD_OR_NUMBERS = ("band", "crop", "window", "resample", "density", "alpha")
+# A dash or a colon after a digit divides two numbers, as in 8-13. Any other dash is a sign.
+_RANGE_MARK = re.compile(r"(?<=\d)\s*[-–:]")
+
+
+def settings_by_band(given: Mapping[str, Any]) -> list[Settings]:
+    """Return the settings of each band that the options name."""
+    bands = given.get("band") or ["alpha"]
+    return [_settings({**given, "band": band}) for band in bands]
 
 
 def numbers(flag: str, text: str) -> tuple[float, ...]:
     """Read comma-separated numbers, each perhaps a percentage."""
     try:
-        parts = [part.strip() for part in text.split(",")]
-        return tuple(float(p[:-1]) / 100 if p.endswith("%") else float(p) for p in parts)
+        return tuple(_number(part.strip()) for part in text.split(","))
     except ValueError:
         raise InputError(f"{flag} takes numbers separated by commas; got {text!r}.") from None
 
 
-def _bands(given: dict[str, Any]) -> list[Settings]:
-    """Return the settings of each band."""
-    return [_settings(given | {"band": band}) for band in given.get("band") or ["alpha"]]
+def _number(text: str) -> float:
+    if text.endswith("%"):
+        return float(text.removesuffix("%")) / 100
+    return float(text)
 
 
-def _settings(given: dict[str, Any]) -> Settings:
-    for name in ("band", "crop", "window", "resample", "density", "alpha"):
-        text = given.get(name)
-        if text is None:
-            continue
-        if text.isalpha():
-            given[name] = None if text.lower() == "none" else text.lower()
-        else:
-            values = numbers(f"--{name}", re.sub(r"(?<=\d)\s*[-–:]", ",", text))
-            given[name] = values[0] if len(values) == 1 else values
-    return Settings(**given)
+def _settings(given: Mapping[str, Any]) -> Settings:
+    parsed = {
+        name: _word_or_numbers(name, given[name]) for name in _WORD_OR_NUMBERS if name in given
+    }
+    return Settings(**{**given, **parsed})
 
 
-def _shared(
-    target: str, declarations: Declarations, build: Callable[[dict[str, Any]], Any]
-) -> Callable[[Command], Command]:
-    """Return a decorator that shows Typer many options, and hands the command one object."""
-    options = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[kind | None, typer.Option(flag, metavar=metavar, help=text)],
-        )
-        for name, (kind, flag, metavar, text) in declarations.items()
-    ]
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def wrapper(**arguments: Any) -> None:
-            given = {name: arguments.pop(name) for name in declarations}
-            built = build({name: value for name, value in given.items() if value is not None})
-            command(**arguments, **{target: built})
-
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != target]
-        wrapper.__signature__ = inspect.Signature([*own, *options])  # type: ignore[attr-defined]
-        wrapper.__annotations__ = {p.name: p.annotation for p in (*own, *options)}
-        return wrapper
-
-    return decorate
-
-
-with_source = _shared("source", _SOURCE, dict)
-with_settings = _shared("bands", _SETTINGS, _bands)
+def _word_or_numbers(name: str, text: str) -> str | float | tuple[float, ...] | None:
+    if text.lower() == "none":
+        return None
+    if text.isalpha():
+        return text.lower()
+    values = numbers(f"--{name}", _RANGE_MARK.sub(",", text))
+    return values[0] if len(values) == 1 else values

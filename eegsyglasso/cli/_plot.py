@@ -8,13 +8,15 @@ import typer
 from data_loaders import InputError
 
 from .. import plotting
-from ..groups import load_study
+from ..groups import Study, load_study
 from ..report import figures
 from ..storage import BANDS, MANIFEST, check_writable, lock, write_files
 from ..subject import Result, load_result
 
+Density = tuple[float, ...] | None
 
-def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, formats: str) -> None:
+
+def redraw(paths: list[Path], out: Path, density: Density, formats: str) -> None:
     """Write the figures of one subject, two subjects or a cohort."""
     asked = [name.strip().lower() for name in formats.split(",")]
     if unknown := set(asked) - {*figures.FORMATS, "html"}:
@@ -22,25 +24,25 @@ def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, form
     if len(paths) > 2:
         raise InputError(f"Give one result, or two to compare; got {len(paths)}.")
     check_writable(out)
+    is_cohort = len(paths) == 1 and any((paths[0] / name).exists() for name in (MANIFEST, BANDS))
+    if "html" in asked and (is_cohort or len(paths) > 1):
+        raise InputError("html, the interactive glass brain, is for a single subject.")
+
     files: dict[str, bytes] = {}
     results: Iterable[Result]
-    if len(paths) == 1 and any((paths[0] / name).exists() for name in (MANIFEST, BANDS)):
-        study = load_study(paths[0])
-        study = study.at_density(density) if density else study
-        plates, results = figures.cohort_plates(study.comparison), study.values()
+    if is_cohort:
+        study = _load_study(paths[0], density)
+        results, wanted = study.values(), figures.cohort_figures(study.comparison)
+    elif len(paths) == 2:
+        first, second = (_load_result(path, density) for path in paths)
+        results, wanted = [first, second], figures.pair_figures(first, second)
     else:
-        first, *other = results = [_load(path, density) for path in paths]
-        if other:
-            plates = figures.pair_plates(first, *other)
-        else:
-            plates = figures.report_plates(first)
-            if "html" in asked:
-                files["glass_brain.html"] = (
-                    plotting.view_glass_brain(first).get_standalone().encode()
-                )
-    if "html" in asked and not files:
-        raise InputError("html, the interactive glass brain, is for a single subject.")
-    files |= figures.render(plates, [name for name in asked if name != "html"])
+        only = _load_result(paths[0], density)
+        results, wanted = [only], figures.all_subject_figures(only)
+        if "html" in asked:
+            files["glass_brain.html"] = plotting.view_glass_brain(only).get_standalone().encode()
+    files |= figures.render(wanted, [name for name in asked if name != "html"])
+
     with lock(out, wait=True):
         write_files(out, files)
     for result in results:
@@ -49,6 +51,11 @@ def redraw(paths: list[Path], out: Path, density: tuple[float, ...] | None, form
     typer.echo(f"Wrote to {out}: {', '.join(files)}")
 
 
-def _load(path: Path, density: tuple[float, ...] | None) -> Result:
+def _load_study(folder: Path, density: Density) -> Study:
+    study = load_study(folder)
+    return study.at_density(density) if density else study
+
+
+def _load_result(path: Path, density: Density) -> Result:
     result = load_result(path)
     return result.at_density(density) if density else result

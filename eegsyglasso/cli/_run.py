@@ -26,10 +26,11 @@ def analyse_subject(cohort: Cohort, subject: str | None, out: Path, bands: list[
         )
     recording = cohort[next(iter(cohort)) if subject is None else subject]
     for band, result in run_subject_bands(recording, out, bands, progress=True).items():
+        title = f"{result.title}, {band}" if len(bands) > 1 else result.title
         state = "converged" if result.converged else "stopped"
         typer.echo(
-            f"{result.title}{f', {band}' * (len(bands) > 1)}: {state} at a violation of "
-            f"{result.optimality:.1e} after {result.n_iter} iterations."
+            f"{title}: {state} at a violation of {result.optimality:.1e} after "
+            f"{result.n_iter} iterations."
         )
         _bullets(dict.fromkeys([*subject_findings(result), *data_quality(result)]))
     _bullets(problems(cohort))
@@ -37,19 +38,20 @@ def analyse_subject(cohort: Cohort, subject: str | None, out: Path, bands: list[
 
 
 def analyse_cohort(
-    cohort: Mapping[str, Recording], out: Path, *bands: Settings, **how: Any
+    cohort: Mapping[str, Recording], out: Path, bands: list[Settings], **keywords: Any
 ) -> Study:
     """Analyse all subjects, and return the first band's study; exit with 1 if some failed."""
-    studies = run_bands(cohort, out, [own.band for own in bands], bands[0], progress=True, **how)
-    names = {band: f"{band}: " * (len(studies) > 1) for band in studies}
+    limits = [settings.band for settings in bands]
+    studies = run_bands(cohort, out, limits, bands[0], progress=True, **keywords)
+    prefixes = {band: f"{band}: " if len(studies) > 1 else "" for band in studies}
     for band, study in studies.items():
         counts = f"{len(study) - len(study.reused)} fitted, {len(study.reused)} reused"
-        typer.echo(f"{names[band]}{counts}, {len(study.failed)} failed.")
+        typer.echo(f"{prefixes[band]}{counts}, {len(study.failed)} failed.")
     _bullets(cohort_findings(studies, corrected(studies)))
     typer.echo(f"Report, with what was left out of each subject: {out / REPORT}")
     for band, study in studies.items():
-        for subject, why in study.failed.items():
-            typer.echo(f"Error: {names[band]}{subject} failed: {why}", err=True)
+        for subject, reason in study.failed.items():
+            typer.echo(f"Error: {prefixes[band]}{subject} failed: {reason}", err=True)
     if any(study.failed for study in studies.values()):
         raise typer.Exit(1)
     return next(iter(studies.values()))

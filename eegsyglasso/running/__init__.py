@@ -1,4 +1,4 @@
-"""From recordings to an output folder: common footing, workers, resuming."""
+"""From recordings to an output folder. The flow of a cohort's run is in ``_cohort``."""
 
 import lazy_loader
 

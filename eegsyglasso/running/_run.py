@@ -1,82 +1,19 @@
-"""From recordings to a folder of results, figures and a report."""
+"""The public functions that run a cohort."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from data_loaders import Cohort, InputError, Recording
+from data_loaders import InputError, Recording
 
-from .. import storage
-from .._settings import Settings, band_name, combine
+from .._settings import Settings, combine
 from ..groups import Question, Study
-from ..preprocessing import Data, as_recording
-from ..report import figures, pages, quality
 from ..storage import StrPath
-from ..subject import Result, analyze, subject_files
-from ._cohort import Band, CohortFit
-from ._entries import enrol
-from ._publish import publish
-from ._workers import workers
-
-
-def run_subject(
-    data: Data,
-    out: StrPath,
-    settings: Settings | None = None,
-    *,
-    progress: bool = False,
-    **options: Any,
-) -> Result:
-    """Analyse one subject, and write its folder and ``report.html``.
-
-    Parameters
-    ----------
-    data : data_loaders.Recording, mne.Epochs or mne.io.Raw
-    out : str or path
-        The output folder. One that holds a cohort is refused, since its tables would no
-        longer match its subjects.
-    settings, progress, **options
-        As for `analyze`.
-
-    Returns
-    -------
-    Result
-    """
-    (result,) = run_subject_bands(data, out, [combine(settings, options)], progress).values()
-    return result
-
-
-def run_subject_bands(
-    data: Data, out: StrPath, bands: Sequence[Settings], progress: bool
-) -> dict[str, Result]:
-    """Do what `run_subject` does for each band, with one report."""
-    folders, recording = _band_folders(out, bands), as_recording(data)
-    _refuse_a_cohort(out, *folders.values())
-    storage.check_writable(out)
-    results = {
-        band: replace(
-            analyze(recording, settings, progress=progress),
-            recording_notes=list(recording.notes),
-        )
-        for band, settings in zip(folders, bands, strict=True)
-    }
-    plates = figures.by_band({band: figures.report_plates(r) for band, r in results.items()})
-    images = figures.render(plate for some in plates.values() for plate in some)
-    report = pages.subject_report(results, plates, images)
-    # Only the writing is locked, so that jobs for different subjects can share a folder.
-    with storage.lock(out, wait=True):
-        _refuse_a_cohort(out, *folders.values())
-        for band, result in results.items():
-            kept = zip(figures.subject_plates(result), plates[band], strict=False)
-            own = {f"{plate.name}.png": images[f"{drawn.name}.png"] for plate, drawn in kept}
-            folder = folders[band] / storage.safe_name(result.subject)
-            storage.publish_subject(folder, subject_files(result, own))
-        storage.write_files(out, {storage.REPORT: report})
-    return results
+from ._cohort import analyse_cohort
+from ._options import RunOptions
 
 
 def run_cohort(
@@ -144,8 +81,16 @@ def run_cohort(
         If the design does not suit the cohort, or no subject could be analysed.
     """
     question = Question(contrast, within, covariates, predictor)
-    how = (table, equalize_trials, figures, jobs, scheduler, progress)
-    (study,) = _run(cohort, out, [combine(settings, options)], question, *how).values()
+    run_options = RunOptions(
+        table=table,
+        equalize_trials=equalize_trials,
+        figures=figures,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    bands = [combine(settings, options)]
+    (study,) = analyse_cohort(cohort, Path(out), bands, question, run_options).values()
     return study
 
 
@@ -173,61 +118,15 @@ def run_bands(
         By the band's name. A study's ``comparison`` is corrected within its own band; the
         report and the tables in `out` itself are corrected over all.
     """
-    question = Question(**{name: options.pop(name) for name in vars(Question()) if name in options})
-    how = {name: options.pop(name) for name in _HOW if name in options}
     if isinstance(bands, str) or not len(bands):
         raise InputError(f"bands must be a list of at least one band; got {bands!r}.")
-    each = [combine(settings, options | {"band": band}) for band in bands]
-    return _run(cohort, out, each, question, **how)
+    question = Question(**_take_fields(Question, options))
+    run_options = RunOptions(**_take_fields(RunOptions, options))
+    settings_by_band = [combine(settings, options | {"band": band}) for band in bands]
+    return analyse_cohort(cohort, Path(out), settings_by_band, question, run_options)
 
 
-_HOW = ("table", "equalize_trials", "figures", "jobs", "scheduler", "progress")
-
-
-def _run(
-    cohort: Mapping[str, Recording],
-    out: StrPath,
-    settings: Sequence[Settings],
-    question: Question,
-    table: pd.DataFrame | None = None,
-    equalize_trials: bool = False,
-    figures: bool = True,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = False,
-) -> dict[str, Study]:
-    folders = _band_folders(out, settings)
-    bands = {name: Band(folders[name], own) for name, own in zip(folders, settings, strict=True)}
-    roster = enrol(cohort, question, table, settings[0])
-    if isinstance(cohort, Cohort):
-        skipped = ((Path(row.file).name, row.reason) for row in cohort.skipped.itertuples())
-        roster.notes.extend(cohort.notes + quality.skipped_files(skipped))
-    with ExitStack() as stack:
-        for folder in dict.fromkeys([Path(out), *folders.values()]):
-            stack.enter_context(storage.lock(folder))
-        run = stack.enter_context(workers(jobs, scheduler))
-        fit = CohortFit(Path(out), roster, bands, run, equalize_trials, figures, progress)
-        studies = fit.studies()
-        for band, study in studies.items():
-            if not study:
-                where = f" in the band {band}" * (len(studies) > 1)
-                reasons = "".join(f"\n  {name}: {why}" for name, why in study.failed.items())
-                earlier = (
-                    f" What {out} holds is of an earlier run." * Path(out, storage.REPORT).exists()
-                )
-                raise InputError(f"No subject could be analysed{where}.{earlier}{reasons}")
-        publish(Path(out), studies, run, progress)
-    return studies
-
-
-def _band_folders(out: StrPath, bands: Sequence[Settings]) -> dict[str, Path]:
-    names = [band_name(settings.band) for settings in bands]
-    if len(set(names)) < len(names):
-        raise InputError(f"A band is given twice: {', '.join(names)}.")
-    return {name: Path(out, name) if len(names) > 1 else Path(out) for name in names}
-
-
-def _refuse_a_cohort(*folders: StrPath) -> None:
-    for folder in folders:
-        if any(Path(folder, name).exists() for name in (storage.MANIFEST, storage.BANDS)):
-            raise InputError(f"{folder} holds a cohort's results. Choose another output folder.")
+def _take_fields(cls: type[Any], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Remove the keywords that are fields of a dataclass, and return them."""
+    names = [field.name for field in fields(cls) if field.name in keywords]
+    return {name: keywords.pop(name) for name in names}

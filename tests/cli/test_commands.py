@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from eegsyglasso import Settings, load_result, run_subject
-from eegsyglasso.cli._options import _SETTINGS
+from eegsyglasso.cli._options import SETTINGS
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,7 @@ def test_subject_writes_its_files_with_the_given_options(run, files, tmp_path):
 
 
 def test_every_setting_has_an_option():
-    assert set(_SETTINGS) == set(vars(Settings()))
+    assert set(SETTINGS) == set(vars(Settings()))
 
 
 def test_cohort_takes_groups_and_exits_with_1_for_a_bad_file(run, files, tmp_path):

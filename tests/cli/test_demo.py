@@ -1,19 +1,16 @@
 import pandas as pd
 
-from eegsyglasso import analyze
+from eegsyglasso import load_study
 from eegsyglasso.cli import _demo
 
 
-def test_the_demo_beats_a_guess_from_geometry(monkeypatch, capsys, tmp_path):
-    def analyse(cohort, out, settings):
-        return {subject: analyze(recording, settings) for subject, recording in cohort.items()}
-
-    monkeypatch.setattr(_demo, "analyse_cohort", analyse)
-    monkeypatch.setattr(_demo, "N_PER_GROUP", 2)
-    _demo.run_demo(tmp_path)
-    last = capsys.readouterr().out.splitlines()[-1]
-    assert last.startswith("Simulated data") and "in 2 of 2 coupled heads" in last
-    assert "with no data, finds it in 0 of 2" in last
+def test_the_demo_finds_the_planted_coupling_and_beats_a_guess(run, tmp_path):
+    code, text = run("demo", "--out", tmp_path)
+    assert code == 0 and "16 fitted, 0 reused, 0 failed" in text
+    assert "in 8 of 8 coupled heads" in text and "with no data, finds it in 0 of 8" in text
+    tests = load_study(tmp_path).comparison.global_tests.set_index("view")
+    assert tests.loc["lagged", "p_adjusted"] < 0.05
+    assert "simulated" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_guess_would_find_a_coupling_between_neighbours(result):

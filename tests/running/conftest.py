@@ -11,7 +11,7 @@ from eegsyglasso.report import figures
 @pytest.fixture
 def quick(monkeypatch):
     """Run in this process without drawing, which takes far longer than these small fits."""
-    monkeypatch.setattr(figures, "cohort_plates", lambda comparison: [])
+    monkeypatch.setattr(figures, "cohort_figures", lambda comparison: [])
     return partial(run_cohort, jobs=1, figures=False)
 
 

@@ -1,4 +1,5 @@
 import errno
+import inspect
 import os
 import subprocess
 import sys
@@ -13,7 +14,8 @@ from threadpoolctl import threadpool_info
 
 import data_loaders
 from eegsyglasso import InputError, load_study, run_cohort, run_subject
-from eegsyglasso.running._workers import Failure, workers
+from eegsyglasso.running._options import RunOptions
+from eegsyglasso.running._workers import Failure, start_workers
 from eegsyglasso.storage import _files, is_complete
 
 
@@ -131,9 +133,24 @@ def test_a_killed_run_resumes(files, serial, tmp_path):
 
 def test_a_dead_worker_costs_only_its_own_task():
     tasks = {"a": partial(abs, -1), "dies": partial(os._exit, 1), "c": partial(abs, -3)}
-    with workers(2, None) as run:
-        outcomes = dict(run(tasks))
+    with start_workers(RunOptions(jobs=2)) as workers:
+        outcomes = dict(workers.run(tasks))
     assert isinstance(outcomes.pop("dies"), Failure) and outcomes == {"a": 1, "c": 3}
+
+
+def test_loky_still_has_the_memory_limit_that_workers_raise():
+    from joblib.externals.loky import process_executor
+
+    source = inspect.getsource(process_executor._process_worker)
+    assert "_MAX_MEMORY_LEAK_SIZE" in source, "joblib has changed; update running/_loky.py"
+
+    def limit():
+        from joblib.externals.loky import process_executor
+
+        return process_executor._MAX_MEMORY_LEAK_SIZE
+
+    with start_workers(RunOptions(jobs=2)) as workers:
+        assert dict(workers.run({"limit": limit}))["limit"] > limit()
 
 
 def test_workers_use_one_blas_thread():
@@ -142,8 +159,8 @@ def test_workers_use_one_blas_thread():
 
         return {pool["num_threads"] for pool in threadpool_info()}
 
-    with workers(2, None) as run:
-        assert dict(run({"a": threads})) == {"a": {1}}
+    with start_workers(RunOptions(jobs=2)) as workers:
+        assert dict(workers.run({"a": threads})) == {"a": {1}}
 
 
 def test_a_dask_cluster_gives_the_same_and_survives_a_dead_worker(
@@ -161,9 +178,9 @@ def test_a_dask_cluster_gives_the_same_and_survives_a_dead_worker(
             quick(
                 halves, tmp_path / "study" / next(iter(where)), **design, **{"jobs": None} | where
             )
-        with workers(None, cluster.scheduler_address) as run:
-            (death,) = dict(run({"dies": partial(os._exit, 1)})).values()
-            (pid,) = dict(run({"pid": os.getpid})).values()
+        with start_workers(RunOptions(scheduler=cluster.scheduler_address)) as workers:
+            (death,) = dict(workers.run({"dies": partial(os._exit, 1)})).values()
+            (pid,) = dict(workers.run({"pid": os.getpid})).values()
     assert tables(tmp_path / "paper") == tables(serial.folder)
     assert tables(tmp_path / "study/scheduler") == tables(tmp_path / "study/jobs")
     assert len(pd.read_csv(tmp_path / "study/jobs/global_tests.tsv", sep="\t")) == 4

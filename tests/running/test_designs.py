@@ -125,7 +125,7 @@ def test_several_bands_share_a_reading_and_a_correction(tmp_path, monkeypatch):
     monkeypatch.setattr(
         Recording, "__init__", lambda *a, **k: (reads.append(k), opened(*a, **k))[1]
     )
-    monkeypatch.setattr(figures, "cohort_plates", lambda comparison: [])
+    monkeypatch.setattr(figures, "cohort_figures", lambda comparison: [])
     out, options = tmp_path / "out", {"jobs": 1, "figures": False, "density": 0.3}
     studies = run_bands(cohort, out, ["theta", (8, 12)], **options)
     assert list(studies) == ["theta", "8-12Hz"] and len(reads) == 2 * 10  # to survey, and to fit

@@ -7,8 +7,8 @@ import data_loaders
 from data_loaders import Recording
 from eegsyglasso import InputError, load_study, run_cohort, storage
 from eegsyglasso.report import figures
-from eegsyglasso.running import _publish
-from eegsyglasso.running._workers import Failure
+from eegsyglasso.running import _write
+from eegsyglasso.running._workers import Failure, Workers
 
 HOLD = "import sys; from eegsyglasso.storage import lock\nwith lock(sys.argv[1]): print(); input()"
 
@@ -79,10 +79,8 @@ def test_a_rerun_draws_only_what_is_missing_or_changed(noise, recording, tmp_pat
 
 
 def test_a_figure_that_a_worker_cannot_draw_is_drawn_here(result):
-    plates = figures.subject_plates(result)[:1]
-    images = _publish._draw(
-        plates, lambda tasks: [(name, Failure("died")) for name in tasks], False
-    )
+    dying = Workers(lambda tasks: [(name, Failure("died")) for name in tasks])
+    images = _write._draw(figures.subject_figures(result)[:1], dying)
     assert images["scalp.png"].startswith(b"\x89PNG")
 
 

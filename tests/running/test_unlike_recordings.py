@@ -5,8 +5,9 @@ from numpy.testing import assert_allclose
 from data_loaders import Recording, kind_of
 from eegsyglasso import InputError, Settings, analyze, prepare
 from eegsyglasso.preprocessing import survey
-from eegsyglasso.running import _tasks
-from eegsyglasso.running._footing import common_footing
+from eegsyglasso.running import _fit
+from eegsyglasso.running._agree import Agreement, agree
+from eegsyglasso.running._setup import SubjectSetup
 
 
 def footing(study):
@@ -51,11 +52,14 @@ def test_random_timings_get_one_time_axis(noise, recording, options):
             )
             for k in range(3)
         }
-
-        def look(wanted, cohort=cohort):
-            return {name: survey(cohort[name], settings) for name, settings in wanted.items()}
-
-        agreed = common_footing(list(cohort), Settings(**options), look, False).settings
+        settings = Settings(**options)
+        agreement = Agreement(dict.fromkeys(cohort, SubjectSetup.as_asked(settings)))
+        surveys = {name: {} for name in cohort}
+        while not agreement.confirmed:
+            for name, setup in agreement.setups.items():
+                surveys[name][setup] = survey(cohort[name], setup.applied_to(settings))
+            agreement = agree(surveys, settings)
+        agreed = {name: setup.applied_to(settings) for name, setup in agreement.setups.items()}
         prepared = [prepare(cohort[name], agreed[name]) for name in cohort]
         assert len({(len(p.times), round(p.sfreq, 6)) for p in prepared}) == 1, agreed
 
@@ -76,7 +80,7 @@ def test_a_second_site_with_a_smaller_cap_is_no_exception(quick, noise, recordin
 def test_a_failed_subject_has_no_effect_on_the_others(
     quick, noise, recording, tmp_path, monkeypatch, stage
 ):
-    fit, fitted = _tasks.analyze_subject, []
+    fit, fitted = _fit.analyze_subject, []
 
     def fail(data, *arguments, **options):
         if data.subject == "odd":
@@ -84,7 +88,7 @@ def test_a_failed_subject_has_no_effect_on_the_others(
         fitted.append(data.subject)
         return fit(data, *arguments, **options)
 
-    monkeypatch.setattr(_tasks, "analyze_subject", fail)
+    monkeypatch.setattr(_fit, "analyze_subject", fail)
     n_trials = 5 if stage == "fit" else 2
     odd = noise(9, recording.ch_names[2:], 40, 0.6, n_trials, subject="odd")
     cohort = {"a": noise(0, subject="a"), "b": noise(1, subject="b"), "odd": odd}
