@@ -38,7 +38,7 @@ def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None)
     if max_arrows < 1:
         raise InputError(f"max_arrows must be 1 or more; got {max_arrows}.")
     graph = result.graph("lagged")
-    n_passing = np.count_nonzero(graph) // 2
+    n_passing = int(np.count_nonzero(graph)) // 2
     ax = axes_or_new(ax, HEAD_WIDTH, HEAD_HEIGHT)
     layout = draw_cap(ax, result)
     ax.set_title(f"{literal(result.title)}\n{_caption(n_passing, max_arrows)}", fontsize=10)
