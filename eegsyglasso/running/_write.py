@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -68,7 +67,7 @@ def _with_leftovers(study: Study, leftovers: list[str]) -> Study:
         f"{listing(leftovers, len(leftovers))}.",
         "leftover",
     )
-    return replace(study, leftovers=leftovers, notes=[*study.notes, note])
+    return study.with_leftovers(leftovers, [*study.notes, note])
 
 
 def _figure_key(studies: Mapping[str, Study], tables: Mapping[str, bytes]) -> str:
