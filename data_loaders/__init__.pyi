@@ -1,5 +1,6 @@
 from . import electrodes as electrodes
 from ._cohort import Cohort as Cohort
+from ._cut_epochs import cut_epochs as cut_epochs
 from ._errors import InputError as InputError
 from ._errors import listing as listing
 from ._load import load as load
@@ -8,5 +9,4 @@ from ._notes import kind_of as kind_of
 from ._recording import Recording as Recording
 from ._recording import signals_of as signals_of
 from .channels import standard_names as standard_names
-from .signals import cut_epochs as cut_epochs
 from .signals import find_cut as find_cut

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ._notes import Note
 
+# Python keeps the bytes of a file name that it cannot decode as these code points.
 _UNDECODED = r"[\ud800-\udfff]"
 
 
@@ -32,6 +33,11 @@ def listing(items: Iterable[object], most: int = 12, separator: str = ", ") -> s
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return separator.join(words[:most]) + rest
+
+
+def describe_error(error: Exception) -> str:
+    """Return a library's message on one line and without a full stop, to quote in our own."""
+    return " ".join(str(error).split()).rstrip(".") or type(error).__name__
 
 
 def printable(text: str) -> str:

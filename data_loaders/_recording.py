@@ -13,13 +13,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InputError, listing
+from ._contents import Contents
+from ._errors import InputError, listing, printable
 from ._limits import check_tensor_size
 from ._notes import Note
 from .channels import Montage, clean_labels, correct_types, excluded_channels, place, positions_of
-from .signals import Signals, to_epochs
+from .formats import lab
+from .signals import Signals, eeg_info, label_trials, make_epochs, to_epochs
 
-_SIMULATED = "simulated"  # as the description of an MNE object, which FIF files keep
+# Synthetic data has this as the description of its MNE object, which FIF files keep.
+_SIMULATED = "simulated"
+_UNAPPLIED_PROJECTORS = Note(
+    "The data carry projectors that were never applied, and are used without them. If they "
+    "should count, call apply_proj() in MNE first.",
+    "reading",
+)
 
 
 class Recording:
@@ -98,18 +106,12 @@ class Recording:
         self.notes += place(inst.info, self.labels, montage, origin)
         self.positions = positions_of(inst.info)
         if not all(projector["active"] for projector in inst.info["projs"]):
-            self.notes.append(
-                Note(
-                    "The data carry projectors that were never applied, and are used without "
-                    "them. If they should count, call apply_proj() in MNE first.",
-                    "reading",
-                )
-            )
+            self.notes.append(_UNAPPLIED_PROJECTORS)
         self._signals = Signals(inst, origin)
         with mne.use_log_level("error"):
             self._signals.load()
             if not self.continuous:
-                self._label_trials()
+                self.notes += label_trials(inst)
             self._digest = self._signals.scan(set(self.ch_names) - set(self.excluded))
 
     @classmethod
@@ -153,9 +155,7 @@ class Recording:
         notes: list[str] = []
         stored_sfreq: dict[str, float] = {}
         if isinstance(inst, mne.io.BaseRaw):
-            from .formats.lab import adopt  # the readers import this module
-
-            notes, stored_sfreq = adopt(inst)
+            notes, stored_sfreq = lab.adopt(inst)
             file, kind = inst.filenames[0], "Raw"
         else:
             file, kind = inst.filename, "Epochs"
@@ -223,10 +223,9 @@ class Recording:
             conditions = ["trial"] * n_trials
         if isinstance(conditions, str) or len(conditions) != n_trials:
             raise InputError(f"Give one condition for each of the array's {n_trials} trials.")
-        trials = pd.DataFrame({"condition": [str(name) for name in conditions]})
         data = np.array(samples.transpose(2, 0, 1), dtype=np.float64, order="C")
         return cls(
-            make_epochs(data, names, sfreq, trials, tmin),
+            make_epochs(data, eeg_info(names, sfreq), list(map(str, conditions)), tmin=tmin),
             subject=subject or "unnamed",
             origin="the array",
             group=group,
@@ -291,7 +290,8 @@ class Recording:
             self.ch_names,
             inst.get_channel_types(),
             sorted(inst.info["bads"]),
-            # To the micrometre, since the last bits of a transform depend on the machine.
+            # The last bits of a transform depend on the machine, so positions count to the
+            # micrometre. Adding zero turns -0.0 into 0.0.
             (self.positions.round(6) + 0.0).tolist(),
             self.sfreq,
             sorted((name, float(rate)) for name, rate in self.stored_sfreq.items()),
@@ -321,27 +321,6 @@ class Recording:
         inst.info["subject_info"] = {**(inst.info["subject_info"] or {}), "his_id": self.subject}
         return inst
 
-    def _label_trials(self) -> None:
-        epochs = self._inst
-        trials = pd.DataFrame(index=range(len(epochs)))
-        if epochs.metadata is not None:
-            trials = epochs.metadata.reset_index(drop=True)
-        if "condition" not in trials:
-            names = {code: name for name, code in epochs.event_id.items()}
-            trials["condition"] = [names.get(code, code) for code in epochs.events[:, 2]]
-        trials["condition"] = ["n/a" if pd.isna(c) else str(c) for c in trials["condition"]]
-        if "error" in trials and pd.api.types.infer_dtype(trials["error"]) != "boolean":
-            trials = trials.rename(columns={"error": "original_error"})
-            self.notes.append(
-                Note(
-                    "The metadata column 'error' is not true or false, so it flags no trial. "
-                    "It is kept as 'original_error'.",
-                    "reading",
-                )
-            )
-        trials["error"] = trials["error"].isin([True]) if "error" in trials else False
-        epochs.metadata = trials
-
 
 def signals_of(recording: Recording) -> Signals:
     """Give the package's preparation a recording's samples, without a copy."""
@@ -350,28 +329,29 @@ def signals_of(recording: Recording) -> Signals:
 
 def skipped_table(rows: Iterable[tuple[str, str]]) -> pd.DataFrame:
     """Tabulate skipped files and the reasons."""
-    # As objects, so that a reason keeps its kind.
+    # The cells are objects, because pandas' own strings would lose the kind of a reason.
     return pd.DataFrame(sorted(rows), columns=["file", "reason"], dtype=object)
 
 
-def make_epochs(
-    data: NDArray[np.float64],
-    ch_names: Sequence[str],
-    sfreq: float,
-    trials: pd.DataFrame,
-    tmin: float = 0.0,
-) -> mne.EpochsArray:
-    """Wrap (trial, channel, time) volts as EEG epochs, with an event for each condition."""
-    codes, names = pd.factorize(trials["condition"], sort=True)
-    onsets = np.arange(len(data)) * data.shape[2]
-    return mne.EpochsArray(
-        data,
-        mne.create_info(list(ch_names), sfreq, "eeg", verbose="error"),
-        events=np.column_stack([onsets, np.zeros_like(onsets), codes + 1]),
-        event_id={name: code for code, name in enumerate(names, 1)},
-        tmin=tmin,
-        metadata=trials,
-        verbose="error",
+def recording_from(
+    contents: Contents,
+    *,
+    subject: str,
+    group: str | None = None,
+    montage: Montage | None = None,
+    person: str | None = None,
+) -> Recording:
+    """Make a subject's recording of what a reader found in its files."""
+    return Recording(
+        contents.inst,
+        subject=subject,
+        origin=printable(contents.origin),
+        group=group,
+        montage=montage,
+        skipped=[(printable(file), printable(reason)) for file, reason in contents.skipped],
+        notes=map(printable, contents.notes),
+        person=person,
+        stored_sfreq=contents.stored_sfreq,
     )
 
 

@@ -33,13 +33,15 @@ def search(
 
 
 class _Search:
+    """One search. A file is `named` if the user gave its own path, and not just its folder's."""
+
     def __init__(
         self, layout: matrices.Layout, pattern: Pattern | None, ignore: Iterable[Path]
     ) -> None:
         self._layout, self._pattern = layout, pattern
         self._ignored = {path.resolve() for path in ignore if _exists(path)}
         self._visited: set[Path] = set()
-        self._output = OwnOutput()
+        self._own_output = OwnOutput()
         self._matrices: dict[Path, Evidence] = {}
         self._found = Inventory()
 
@@ -87,7 +89,7 @@ class _Search:
 
     def _sort_bids_file(self, path: Path, root: Path, named: bool) -> None:
         if participant := bids.participant_of(path):
-            if self._matches(path):
+            if self._matches_pattern(path):
                 self._found.bids[root, participant].append(path)
         elif named:
             self._sort_file(path, named)
@@ -108,7 +110,7 @@ class _Search:
 
     def _sort_by_content(self, path: Path, named: bool) -> None:
         try:
-            trials, skipped = _look_inside(path)
+            trials, skipped = _find_uci_trials(path)
         except InputError as error:
             # Half an archive must not pass for a whole one, so none of it is used.
             if named:
@@ -124,47 +126,48 @@ class _Search:
             self._add_lab_file(path)
             return
         self._add_trials(trials)
-        if skipped and (named or path not in self._output):
+        if skipped and (named or path not in self._own_output):
             for file, reason in skipped:
                 self._skip(file, reason)
 
     def _add_lab_file(self, path: Path) -> None:
         if lab.holds_no_signals(path):
             self._skip(path, "it holds annotations and no signals")
-        elif self._matches(path):
+        elif self._matches_pattern(path):
             self._found.lab.append(path)
 
     def _add_trials(self, trials: list[tuple[str, Location]]) -> None:
         for subject, where in trials:
-            if self._matches(where):
+            if self._matches_pattern(where):
                 self._found.uci[subject].append(where)
 
     def _add_matrix(self, path: Path) -> None:
         evidence = matrices.screen(path, self._layout)
-        if path in self._output and (evidence < Evidence.LIKELY or path.suffix == ".npz"):
+        if path in self._own_output and (evidence < Evidence.LIKELY or path.suffix == ".npz"):
             raise UnreadableError("a result of an analysis, not a recording")
-        if self._matches(path):
+        if self._matches_pattern(path):
             self._matrices[path] = evidence
 
     def _settle_matrices(self, named: set[Path]) -> None:
         """Keep a study's side files, such as behaviour or exports, from passing for subjects."""
-        found, described = self._found, bool(self._layout)
-        others = found.uci or found.bids or found.lab
-        best = Evidence.SURE if others else max(self._matrices.values(), default=Evidence.SURE)
+        found, has_options = self._found, bool(self._layout)
+        best = max(self._matrices.values(), default=Evidence.SURE)
+        if found.uci or found.bids or found.lab:
+            best = Evidence.SURE
         originals = {path.with_suffix(""): path for path in found.lab}
         for path, evidence in self._matrices.items():
-            asked = described or path in named
+            asked_for = has_options or path in named
             original = originals.get(path.with_suffix(""))
-            if original and not (described and path in named):
+            if original and not (has_options and path in named):
                 self._skip(path, f"taken for a copy or side file of {original.name}")
-            elif evidence < Evidence.LIKELY and (best > evidence or not asked):
+            elif evidence < Evidence.LIKELY and (evidence < best or not asked_for):
                 self._skip(path, "numbers, but nothing shows them to be the channels of EEG")
-            elif evidence < best and not described:
+            elif evidence < best and not has_options:
                 self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")
             else:
                 found.matrices.append(path)
 
-    def _matches(self, path: Path | Location) -> bool:
+    def _matches_pattern(self, path: Path | Location) -> bool:
         if self._pattern is None or self._pattern.matches(path):
             return True
         if path not in self._found.unmatched[-1:]:  # A table may hold several subjects.
@@ -188,7 +191,7 @@ def _is_folder(path: Path) -> bool:
     return path.is_dir() and path.suffix.lower() not in (".mff", ".mefd", ".ds")
 
 
-def _look_inside(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str, str]]]:
+def _find_uci_trials(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str, str]]]:
     """Return where a file or archive holds whose UCI trials, and what else it holds."""
     trials, skipped = [], []
 
@@ -198,7 +201,7 @@ def _look_inside(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str
         if subject := uci.subject_of_archive(where.name):
             trials.append((subject, where))
             return False
-        if lab.lab_suffix(where.name) or matrices.is_matrix(where.name, tables=False):
+        if lab.lab_suffix(where.name) or matrices.is_array_file(where.name):
             skipped.append((str(where), "this format cannot be read in an archive; unpack it"))
             return False
         return True

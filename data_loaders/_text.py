@@ -17,13 +17,15 @@ from ._errors import UnreadableError
 LEGACY_ENCODING = "cp1252"
 DELIMITERS = ",;\t|"
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!")
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_BYTES_TO_TELL_UTF16 = 8
 _LINES_ABOVE_HEADER = 50
+_DOS_END_OF_FILE = "\x1a"
 
 
 class Header(NamedTuple):
@@ -32,19 +34,22 @@ class Header(NamedTuple):
     names: list[str]
     columns: list[str]  # the names, folded
     delimiter: str
-    line: int
-    end: int
+    line: int  # counted from 1
+    end: int  # where in the text the next line starts
 
 
 def detect_encoding(data: bytes) -> str:
     """Name the encoding: as marked, else UTF-16 or UTF-8 if it is, else Windows' Western one."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    if len(data) >= 8 and not (any(data[1:8:2]) and any(data[0:8:2])):
+    # In UTF-16, every other byte of Latin text is zero.
+    start = data[:_BYTES_TO_TELL_UTF16]
+    if len(start) == _BYTES_TO_TELL_UTF16 and not (any(start[::2]) and any(start[1::2])):
         return "utf-16-le" if data[0] else "utf-16-be"
     try:
-        codecs.getincrementaldecoder("utf-8")().decode(data)  # `data` may stop mid-character
+        # The decoder is incremental because `data` may stop within a character.
+        codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
         return LEGACY_ENCODING
     return "utf-8"
@@ -57,12 +62,18 @@ def decode(data: bytes) -> str:
         text = re.sub(r"\r+\n|\r", "\n", text)
     if not text.isascii():
         text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
-    return text.removesuffix("\x1a")
+    return text.removesuffix(_DOS_END_OF_FILE)
 
 
 def is_web_page(head: bytes) -> bool:
     """Tell whether a file is the page that a server sent in place of a download."""
     return re.match(r"\s*<(!doctype|html|head|body|\?xml)", decode(head), re.IGNORECASE) is not None
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Return the cells of one line, without quotation marks and padding, or raise csv.Error."""
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
 
 
 def fold(name: str) -> str:
@@ -77,14 +88,12 @@ def find_header(
     for number, line in enumerate(islice(re.finditer(r"(.*)\n?", text), _LINES_ABOVE_HEADER), 1):
         for delimiter in delimiters:
             try:
-                cells = next(csv.reader([line[1]], delimiter=delimiter, skipinitialspace=True))
+                cells = split_line(line[1], delimiter)
             except csv.Error:
                 continue
             columns = [fold(cell) for cell in cells]
             if accepts(columns):
-                return Header(
-                    [cell.strip() for cell in cells], columns, delimiter, number, line.end()
-                )
+                return Header(cells, columns, delimiter, number, line.end())
     return None
 
 
@@ -117,6 +126,7 @@ def to_numbers(cells: pd.Series, what: str) -> NDArray[np.float64]:
     numbers = np.empty(len(words))
     for row, word in enumerate(words):
         try:
+            # Python would read 1_000 as a number, which no spreadsheet means by it.
             numbers[row] = float(word.replace(",", ".").replace("_", "?"))
         except ValueError:
             problem = f"is {word[:30]!r}, not a number" if word else "is missing"

@@ -24,7 +24,7 @@ __all__ = ["UCI_SCALP_CHANNELS", "mirror_pairs", "regions", "sides", "to_mni"]
 UCI_SCALP_CHANNELS = tuple(name for name in UCI_CHANNELS if name not in UCI_OTHER_CHANNELS)
 
 _REGION_OF_ROW = {row: region for region, rows in ROWS_BY_REGION.items() for row in rows}
-_MIRROR_TOLERANCE = 0.02  # metres; measured caps are not quite symmetric
+_MIRROR_TOLERANCE = 0.02  # In metres. Measured caps are not quite symmetric.
 _MIN_TO_FIT_CENTRE = 8  # electrodes
 
 
@@ -56,20 +56,16 @@ def regions(labels: Sequence[str], positions: ArrayLike) -> list[str]:
     list of str, length n_nodes
         One of the five regions, or ``"unknown"`` for an unplaced electrode.
     """
-    points, named, unnamed = _sort_out(labels, positions)
+    points, named, unnamed = _classify_nodes(labels, positions)
     found = ["unknown"] * len(points)
     for node, (row, _) in named.items():
         found[node] = _REGION_OF_ROW[row]
     if unnamed.size:
-        from .channels import TEMPLATE, resolve_montage
-
-        template = resolve_montage(TEMPLATE).get_positions()["ch_pos"]
-        names = [name for name in standard_names(list(template)) if name]
-        known = np.array([template[name] for name in names])
-        known_regions = regions(names, known)
-        nearest = (directions(points)[unnamed] @ directions(known).T).argmax(axis=1)
-        for node, match in zip(unnamed, nearest, strict=True):
-            found[node] = known_regions[match]
+        names, standard = _template_electrodes()
+        standard_regions = regions(names, standard)
+        cosines = directions(points)[unnamed] @ directions(standard).T
+        for node, nearest in zip(unnamed, cosines.argmax(axis=1), strict=True):
+            found[node] = standard_regions[nearest]
     return found
 
 
@@ -92,16 +88,14 @@ def mirror_pairs(labels: Sequence[str], positions: ArrayLike) -> NDArray[np.intp
         The index of the mirror image: the node's own on the midline, -1 where it has none or
         is unplaced. The image of an image is the node itself.
     """
-    points, named, unnamed = _sort_out(labels, positions)
+    points, named, unnamed = _classify_nodes(labels, positions)
     mirror = np.full(len(points), -1, dtype=np.intp)
     nodes = {name: node for node, name in named.items()}
     for node, (row, column) in named.items():
-        if side := _side(column):
-            number = column.removesuffix("h")
-            column = column.replace(number, str(int(number) - side))
-        mirror[node] = nodes.get((row, column), -1)
+        mirror[node] = nodes.get((row, _opposite_column(column)), -1)
     if unnamed.size:
-        distance = np.linalg.norm(points[unnamed, None] * [-1, 1, 1] - points[unnamed], axis=2)
+        reflections = points[unnamed] * [-1, 1, 1]
+        distance = np.linalg.norm(reflections[:, np.newaxis] - points[unnamed], axis=2)
         nearest = distance.argmin(axis=1)
         mutual = nearest[nearest] == np.arange(len(unnamed))
         paired = mutual & (distance.min(axis=1) <= _MIRROR_TOLERANCE)
@@ -125,7 +119,7 @@ def sides(labels: Sequence[str], positions: ArrayLike) -> NDArray[np.intp]:
         -1 on the left, +1 on the right, 0 where unplaced or on the midline (the node is its
         own mirror image).
     """
-    points, named, unnamed = _sort_out(labels, positions)
+    points, named, unnamed = _classify_nodes(labels, positions)
     side = np.zeros(len(points), dtype=np.intp)
     for node, (_, column) in named.items():
         side[node] = _side(column)
@@ -156,7 +150,7 @@ def to_mni(positions: ArrayLike) -> NDArray[np.float64]:
     return 1000 * (np.asarray(positions, dtype=float) @ transform[:3, :3].T + transform[:3, 3])
 
 
-def _sort_out(
+def _classify_nodes(
     labels: Sequence[str], positions: ArrayLike
 ) -> tuple[NDArray[np.float64], dict[int, tuple[str, str]], NDArray[np.intp]]:
     """Return positions, row and column of placed 10-05 nodes, and the other placed nodes."""
@@ -169,10 +163,28 @@ def _sort_out(
     return points, named, np.array([node for node in placed if node not in named], dtype=np.intp)
 
 
+def _template_electrodes() -> tuple[list[str], NDArray[np.float64]]:
+    """Return the names and positions of all electrodes of the 10-05 system."""
+    from .channels import TEMPLATE, resolve_montage  # These import MNE, which is slow.
+
+    template = resolve_montage(TEMPLATE).get_positions()["ch_pos"]
+    names = [name for name in standard_names(list(template)) if name]
+    return names, np.array([template[name] for name in names])
+
+
 def _side(column: str) -> int:
+    """Return -1 for an odd column, which is on the left, +1 for an even one, and 0 for z."""
     if column == "z":
         return 0
     return -1 if int(column.removesuffix("h")) % 2 else 1
+
+
+def _opposite_column(column: str) -> str:
+    """Return 4 for 3, 3h for 4h, and z for z."""
+    if column == "z":
+        return column
+    number = column.removesuffix("h")
+    return column.replace(number, str(int(number) - _side(column)))
 
 
 def directions(points: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -10,47 +10,76 @@ from .._errors import listing
 from ._montages import fits_a_head, is_position, template_positions
 
 Points = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
-# Wide enough for infants' heads, for caps that sit askew, and for ideal spheres whose centre is
-# the origin, 4 cm below that of a head. Lengths are in metres.
-_MOST_DEGREES = 30
-_SCALES = (0.6, 1.9)
-_MOST_SHIFT = np.array([0.025, 0.05, 0.065])
-_MOST_MISFIT = 0.025  # of the median electrode, after alignment
-_MOST_STRAY = 0.055  # of any one
-_FEWEST = 6  # electrodes to align by
-_MOST_UNALIGNED = np.array([0.05, 0.065, 0.09])  # of any one, where there are fewer
+# The limits are wide enough for infants' heads, for caps that sit askew, and for ideal spheres
+# whose centre is the origin, 4 cm below that of a head. Lengths are in metres.
+_MAX_ROTATION_DEGREES = 30
+_MIN_SCALE, _MAX_SCALE = 0.6, 1.9
+_MAX_SHIFT = np.array([0.025, 0.05, 0.065])
+# After alignment, the median electrode and any single one may lie this far from their places.
+_MAX_MEDIAN_MISFIT = 0.025
+_MAX_SINGLE_MISFIT = 0.055
+_MAX_STRAY_SHARE = 0.25
+# Fewer electrodes are not aligned, and each may lie this far from its place along x, y and z.
+_MIN_TO_ALIGN = 6
+_MAX_UNALIGNED_OFFSET = np.array([0.05, 0.065, 0.09])
+_MIN_TO_CONFIRM_FRAME = 3
+# The alignment is repeated without the worst quarter, but keeps every electrode that fits well.
+_ALIGNMENT_ROUNDS = 3
+_KEPT_SHARE = 0.75
+_GOOD_FIT = 0.6 * _MAX_SINGLE_MISFIT
+# Electrodes whose variance in depth is less than this share of that in length form a ring.
+_RING_FLATNESS = 0.02
+
+_CONTRADICT = "contradict the channels' 10-05 names"
+_REPLACED = "the standard positions of the channels' names are used instead"
 
 
 class Similarity(NamedTuple):
-    """A turn or reflection, a change of scale, and a shift."""
+    """A rotation or reflection, a change of scale, and a shift."""
 
-    turn: Points
+    rotation: Points
     scale: float
     shift: Points
 
     def __call__(self, points: Points) -> Points:
         """Move points, given as rows."""
-        return self.scale * points @ self.turn + self.shift
+        return self.scale * points @ self.rotation + self.shift
+
+
+class _Alignment(NamedTuple):
+    """How electrodes with 10-05 names compare with their standard positions."""
+
+    transform: Similarity | None  # None where the electrodes are too few to align
+    strays: Mask
+    contradicts_names: bool
 
 
 def fit_similarity(source: Points, target: Points) -> Similarity:
-    """Find the move that brings one set of points closest to another (Procrustes)."""
-    a, b = source - source.mean(axis=0), target - target.mean(axis=0)
-    u, spread, vt = np.linalg.svd(a.T @ b)
-    if np.linalg.det(u @ vt) < 0 and spread[2] < 0.02 * spread[0]:
+    """Find the transform that brings one set of points closest to another (Procrustes)."""
+    source_centre, target_centre = source.mean(axis=0), target.mean(axis=0)
+    centred_source, centred_target = source - source_centre, target - target_centre
+    u, spread, vt = np.linalg.svd(centred_source.T @ centred_target)
+    if np.linalg.det(u @ vt) < 0 and spread[2] < _RING_FLATNESS * spread[0]:
         u[:, 2] *= -1  # A ring of electrodes cannot show that it is mirrored.
-    turn, scale = u @ vt, np.linalg.norm(b) / (np.linalg.norm(a) or 1.0)
-    return Similarity(turn, float(scale), target.mean(axis=0) - scale * source.mean(axis=0) @ turn)
+    rotation = u @ vt
+    scale = float(np.linalg.norm(centred_target) / (np.linalg.norm(centred_source) or 1.0))
+    return Similarity(rotation, scale, target_centre - scale * source_centre @ rotation)
 
 
 def check_positions(
-    positions: Points, labels: Sequence[str], scalp: NDArray[np.bool_], framed: bool, chosen: bool
+    positions: Points,
+    labels: Sequence[str],
+    scalp: Mask,
+    *,
+    in_head_frame: bool,
+    from_user: bool,
 ) -> tuple[Points, list[str]]:
     """Return positions that agree with the names, and notes. Sound ones come back themselves.
 
-    Without any, the template's are returned. `framed` says that the positions claim to be in the
-    head frame, and `chosen` that they are the user's montage, which is only ever moved as a whole.
+    Without any positions, the template's are returned. `in_head_frame` is what the positions
+    claim. Those `from_user` are the user's montage, which is only ever moved as a whole.
     """
     template = np.where(scalp[:, np.newaxis], template_positions(labels), np.nan)
     placed = is_position(positions)
@@ -58,73 +87,85 @@ def check_positions(
         return template, []
     named = placed & is_position(template)
     own, standard = positions[named], template[named]
-    lead = f"The positions in the {'montage' if chosen else 'file'}"
-    replaced = "the standard positions of the channels' names are used instead"
-    fits = chosen or fits_a_head(positions[placed])
-    fault = None if fits else "do not fit a head measured in metres"
+    lead = f"The positions in the {'montage' if from_user else 'file'}"
+    fault = None
+    if not from_user and not fits_a_head(positions[placed]):
+        fault = "do not fit a head measured in metres"
 
-    move, strays = None, np.zeros(len(own), dtype=bool)
-    if len(own) >= _FEWEST:
-        move, misfit = _align(own, standard)
-        strays = misfit > _MOST_STRAY
-        contradict = bool(np.median(misfit) > _MOST_MISFIT or strays.mean() > 0.25)
-    else:
-        contradict = bool((np.abs(own - standard) > _MOST_UNALIGNED).any())
-    if contradict and chosen:
-        return positions, [f"{lead} contradict the channels' 10-05 names, and are used as given."]
-    if contradict or (fault and move is None):
-        fault = fault or "contradict the channels' 10-05 names"
-        return template, [f"{lead} {fault}; {replaced}."]
-    if move is None:
-        doubt = (
+    transform, strays, contradicts_names = _align(own, standard)
+    if contradicts_names and from_user:
+        return positions, [f"{lead} {_CONTRADICT}, and are used as given."]
+    if contradicts_names or (fault and transform is None):
+        return template, [f"{lead} {fault or _CONTRADICT}; {_REPLACED}."]
+    if transform is None:
+        if in_head_frame or len(own) >= _MIN_TO_CONFIRM_FRAME:
+            return positions, []
+        return positions, [
             f"{lead} are in an unknown frame, and too few channels have 10-05 names to check "
             "them. They are read with x to the right and y to the nose; if the maps look turned, "
             "give --montage."
-        )
-        return positions, [] if framed or len(own) > 2 else [doubt]
+        ]
 
+    fault = fault or _describe_fault(transform, own, standard, in_head_frame)
+    if fault and (named == placed).all() and not from_user:
+        return template, [f"{lead} {fault}; {_REPLACED}."]
     notes = []
-    fault = fault or _fault(move, own, standard) or (None if framed else "are in an unknown frame")
-    if fault and (named == placed).all() and not chosen:
-        return template, [f"{lead} {fault}; {replaced}."]
     if fault:
-        positions = move(positions)
+        positions = transform(positions)
         notes.append(
             f"{lead} {fault}. They were aligned with the standard positions of the {len(own)} "
             "channels that have 10-05 names."
         )
     if strays.any():
         rows = np.flatnonzero(named)
-        if not chosen:
-            back = fit_similarity(standard[~strays], positions[rows[~strays]])
-            positions = positions.copy()
-            positions[rows[strays]] = back(standard[strays])
+        if not from_user:
+            positions = _move_strays(positions, template, rows[strays], rows[~strays])
+        outcome = "are used as given" if from_user else "were moved there"
         notes.append(
             f"{lead} put {listing(labels[row] for row in rows[strays])} far from where the names "
-            f"belong. They {'are used as given' if chosen else 'were moved there'}; check the cap."
+            f"belong. They {outcome}; check the cap."
         )
     return positions, notes
 
 
-def _align(own: Points, standard: Points) -> tuple[Similarity, Points]:
-    """Fit without the electrodes that stray; return the move and each one's distance after it."""
+def _align(own: Points, standard: Points) -> _Alignment:
+    """Align electrodes with their standard positions, so that strays do not pull on the fit."""
+    if len(own) < _MIN_TO_ALIGN:
+        far_off = bool((np.abs(own - standard) > _MAX_UNALIGNED_OFFSET).any())
+        return _Alignment(None, np.zeros(len(own), dtype=bool), far_off)
     kept = np.ones(len(own), dtype=bool)
-    for _ in range(3):
-        move = fit_similarity(own[kept], standard[kept])
-        misfit = np.linalg.norm(move(own) - standard, axis=1)
-        kept = misfit <= max(np.quantile(misfit, 0.75), 0.6 * _MOST_STRAY)
-    return move, misfit
+    for _ in range(_ALIGNMENT_ROUNDS):
+        transform = fit_similarity(own[kept], standard[kept])
+        misfit = np.linalg.norm(transform(own) - standard, axis=1)
+        kept = misfit <= max(np.quantile(misfit, _KEPT_SHARE), _GOOD_FIT)
+    strays = misfit > _MAX_SINGLE_MISFIT
+    contradicts = np.median(misfit) > _MAX_MEDIAN_MISFIT or strays.mean() > _MAX_STRAY_SHARE
+    return _Alignment(transform, strays, bool(contradicts))
 
 
-def _fault(move: Similarity, own: Points, standard: Points) -> str | None:
-    if np.linalg.det(move.turn) < 0:
+def _move_strays(
+    positions: Points, template: Points, strays: NDArray[np.intp], sound: NDArray[np.intp]
+) -> Points:
+    """Put the stray electrodes where their names belong on the head of the sound ones."""
+    onto_this_head = fit_similarity(template[sound], positions[sound])
+    moved = positions.copy()
+    moved[strays] = onto_this_head(template[strays])
+    return moved
+
+
+def _describe_fault(
+    transform: Similarity, own: Points, standard: Points, in_head_frame: bool
+) -> str | None:
+    """Say what is wrong with positions that need this transform to meet the template."""
+    if np.linalg.det(transform.rotation) < 0:
         return "are mirrored against the channels' 10-05 names"
-    degrees = np.degrees(np.arccos(np.clip((np.trace(move.turn) - 1) / 2, -1, 1)))
-    if degrees > _MOST_DEGREES:
+    cosine = (np.trace(transform.rotation) - 1) / 2
+    degrees = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+    if degrees > _MAX_ROTATION_DEGREES:
         return f"are turned by {degrees:.0f}° against the channels' 10-05 names"
-    if not _SCALES[0] < move.scale < _SCALES[1]:
-        return f"are those of a head {1 / move.scale:.1f} times the usual size"
-    shift = own.mean(axis=0) - standard.mean(axis=0) / move.scale
-    if (np.abs(shift) > _MOST_SHIFT).any():
+    if not _MIN_SCALE < transform.scale < _MAX_SCALE:
+        return f"are those of a head {1 / transform.scale:.1f} times the usual size"
+    shift = own.mean(axis=0) - standard.mean(axis=0) / transform.scale
+    if (np.abs(shift) > _MAX_SHIFT).any():
         return f"lie {100 * np.linalg.norm(shift):.0f} cm off the head"
-    return None
+    return None if in_head_frame else "are in an unknown frame"

@@ -18,7 +18,9 @@ Montage: TypeAlias = str | os.PathLike[str] | mne.channels.DigMontage
 
 # MNE's former names, which most tutorials still use.
 _ALIASES = {"standard_1005": "colin27_1005", "standard_1020": "colin27_1020"}
-_FIDUCIALS = ("nasion", "lpa", "rpa")
+FIDUCIALS = ("nasion", "lpa", "rpa")
+# The typical distance of an electrode from the origin, in metres, from a newborn's head upwards.
+_MIN_HEAD_RADIUS, _MAX_HEAD_RADIUS = 0.03, 0.25
 
 
 def resolve_montage(montage: Montage) -> mne.channels.DigMontage:
@@ -67,10 +69,15 @@ def is_position(positions: NDArray[np.float64]) -> NDArray[np.bool_]:
     return np.asarray(np.isfinite(positions).all(axis=1) & positions.any(axis=1))
 
 
+def has_head_size(positions: NDArray[np.float64]) -> bool:
+    """Tell whether positions, taken as metres, are about as far from the origin as a scalp is."""
+    return bool(_MIN_HEAD_RADIUS < np.median(np.linalg.norm(positions, axis=1)) < _MAX_HEAD_RADIUS)
+
+
 def fits_a_head(positions: NDArray[np.float64]) -> bool:
     """Tell whether positions are in metres and not all one placeholder."""
-    radius = np.median(np.linalg.norm(positions, axis=1))
-    return bool(0.03 < radius < 0.25 and (len(positions) == 1 or np.ptp(positions, axis=0).any()))
+    all_the_same = len(positions) > 1 and not np.ptp(positions, axis=0).any()
+    return has_head_size(positions) and not all_the_same
 
 
 @cache
@@ -86,12 +93,10 @@ def _in_head_frame(montage: mne.channels.DigMontage, origin: str) -> mne.channel
         raise InputError(f"{origin} holds no positions on a head. Give them in metres.")
     transform = mne.channels.compute_native_head_t(montage, on_missing="ignore", verbose="error")
     positions = mne.transforms.apply_trans(transform, positions)
-    return mne.channels.make_dig_montage(
-        {name: positions[i] for i, name in enumerate(native["ch_pos"]) if known[i]},
-        coord_frame="head",
-        **{
-            key: mne.transforms.apply_trans(transform, native[key])
-            for key in _FIDUCIALS
-            if native[key] is not None
-        },
-    )
+    electrodes = {name: positions[i] for i, name in enumerate(native["ch_pos"]) if known[i]}
+    fiducials = {
+        key: mne.transforms.apply_trans(transform, native[key])
+        for key in FIDUCIALS
+        if native[key] is not None
+    }
+    return mne.channels.make_dig_montage(electrodes, coord_frame="head", **fiducials)

@@ -36,8 +36,13 @@ _REFERENCE = re.compile(
     r"\s*[-_:\s]\s*(REF\d?|LE|RE|AR|AVG?|AVE|CAR|LM|[AM][12]([+/]?[AM][12])?|[AM]12)$",
     re.IGNORECASE,
 )
-_VERTEX_NAMES = ("VREF", "VERTEX REFERENCE", "VERTEX", "CZ", "REF")
-_NET_SIZES = (32, 64, 128, 256)
+# Caps that number their electrodes do so in banks from A to H, so these rows are never banks.
+_LAST_BANK = "H"
+_ROWS_BEYOND_BANKS = "OPT"
+_MIN_CERTAIN_ELECTRODES = 3
+_LAST_OFFICIAL_COLUMN = 10
+_LAST_UNOFFICIAL_COLUMN = 12  # Some caps have an F11 and an F12.
+_MIN_SHARING_A_REFERENCE = 3
 
 
 def without_prefix(name: str) -> str:
@@ -49,9 +54,12 @@ def without_prefix(name: str) -> str:
 def split_electrode(name: str) -> tuple[str, str] | None:
     """Split a 10-05 name of any case into row and column: ``FCC3H`` gives ``FCC``, ``3h``."""
     match = _ELECTRODE.fullmatch(name.upper())
-    if not match or match[1] not in _ROWS or int(match[3] or 0) > _LAST_COLUMN.get(match[1], 10):
+    if not match:
         return None
-    return _ROWS[match[1]], match[2].lower()
+    row, column, number = match.groups()
+    if row not in _ROWS or int(number or 0) > _LAST_COLUMN.get(row, _LAST_OFFICIAL_COLUMN):
+        return None
+    return _ROWS[row], column.lower()
 
 
 @lru_cache(maxsize=4096)
@@ -66,6 +74,20 @@ def undecorate(name: str) -> str:
     if _NUMBERED.fullmatch(bare):
         return bare.upper()
     return bare.replace("EEG ", "EEG") or name
+
+
+def channel_reference(name: str) -> str | None:
+    """Return the reference that a channel's name ends in: ``A1`` for ``EEG Fp1-A1``.
+
+    A bare ``REF`` does not say what the reference was, and gives None.
+    """
+    label = undecorate(name)
+    if is_bipolar(label):
+        return _modernize(label.split("-", 1)[1])
+    suffix = _REFERENCE.search(without_prefix(name).strip(". "))
+    if suffix is None or suffix[1].upper().startswith("REF"):
+        return None
+    return suffix[1].upper()
 
 
 def is_electrode(name: str) -> bool:
@@ -85,71 +107,84 @@ def cap_numbers(names: Sequence[str]) -> set[str]:
     BioSemi's A1…D32 hold an A1 and a C3 that lie nowhere near the 10-05 ones.
     """
     numbered = {name for name in names if _NUMBERED.fullmatch(name)}
-    named = [name for name in names if split_electrode(name)]
-    # Caps number their banks from A to H, so O1, Cz and Fp1 can only be electrodes.
-    certain = [name for name in named if name not in numbered or name[0].upper() in "OPT"]
-    foreign = [name for name in numbered if not split_electrode(name) and name.upper() < "I"]
-    banks = {name[0].upper() for name in foreign}
-    if len(certain) >= 3:
+    like_electrodes = [name for name in names if split_electrode(name)]
+    certain_electrodes = [
+        name
+        for name in like_electrodes
+        if name not in numbered or _bank(name) in _ROWS_BEYOND_BANKS
+    ]
+    certain_numbers = [
+        name for name in numbered if not split_electrode(name) and _bank(name) <= _LAST_BANK
+    ]
+    banks = set(map(_bank, certain_numbers))
+    if len(certain_electrodes) >= _MIN_CERTAIN_ELECTRODES:
         # Beside real electrodes, numbered inputs are spare unless they count on from theirs.
-        present = {name.upper() for name in numbered}
-        banks = {bank for bank in banks if _counts_on(bank, present)}
-        return {name for name in numbered if name[0].upper() in banks}
-    if len(foreign) > len(named) and ("B" in banks or not certain):
+        banks = {bank for bank in banks if _counts_past_its_row(bank, numbered)}
+    elif len(certain_numbers) > len(like_electrodes) and ("B" in banks or not certain_electrodes):
         return numbered
-    # Other rows have unofficial extensions (F11, P12), which prove nothing.
-    return {name for name in numbered if name[0].upper() in banks & _LAST_COLUMN.keys()}
+    else:
+        # Other rows have unofficial extensions (F11, P12), which prove nothing.
+        banks &= _LAST_COLUMN.keys()
+    return {name for name in numbered if _bank(name) in banks}
 
 
-def _counts_on(bank: str, names: set[str]) -> bool:
-    last = _LAST_COLUMN.get(bank, 12)  # with the unofficial F11 and F12
-    return all(f"{bank}{number}" in names for number in range(1, last + 2))
+def _bank(name: str) -> str:
+    return name[0].upper()
 
 
-def net_vertex(labels: Sequence[str]) -> str | None:
-    """Return the label of the reference at the vertex, if the channels are those of an EGI net."""
-    numbers = [int(label[1:]) for label in labels if re.fullmatch(r"E\d+", label)]
-    if len(numbers) < 8:
-        return None
-    by_name = {label.upper(): label for label in labels}
-    named = next((by_name[name] for name in _VERTEX_NAMES if name in by_name), None)
-    return named or (f"E{max(numbers)}" if max(numbers) - 1 in _NET_SIZES else None)
+def _counts_past_its_row(bank: str, names: set[str]) -> bool:
+    """Tell whether a bank has every number up to one that no 10-05 row of its letter has."""
+    present = {name.upper() for name in names}
+    last = _LAST_COLUMN.get(bank, _LAST_UNOFFICIAL_COLUMN)
+    return all(f"{bank}{number}" in present for number in range(1, last + 2))
 
 
 def clean_labels(names: Sequence[str]) -> list[str]:
     """Give each of a recording's channels a short, unique label."""
     bare = _drop_common_reference([undecorate(name) for name in names])
-    own = cap_numbers(bare)
-    labels = [
-        name if name in own else "-".join(_OLD_NAMES.get(part, part) for part in name.split("-"))
-        for name in bare
-    ]
-    # Channels that would share a label step back toward their own, unique names.
-    for fallback in (bare, *[names] * len(names)):
-        counts = Counter(labels)
-        if len(counts) == len(labels):
+    numbering = cap_numbers(bare)
+    labels = [name if name in numbering else _modernize(name) for name in bare]
+    # Channels that would share a label go back to their bare names, and then to their own. Each
+    # step back can collide with another channel's label, so the last one is repeated.
+    labels = _replace_repeated(labels, bare)
+    for _ in names:
+        if len(set(labels)) == len(labels):
             break
-        labels = [a if counts[a] == 1 else b for a, b in zip(labels, fallback, strict=True)]
+        labels = _replace_repeated(labels, names)
     return labels
 
 
 def standard_names(labels: Sequence[str]) -> list[str | None]:
     """Return the 10-05 electrode that each channel is, or None. No electrode comes twice."""
     labels = clean_labels(labels)
-    own = cap_numbers(labels)
+    # An old name is left only where the recording has the new one too.
+    not_standard = cap_numbers(labels) | _OLD_NAMES.keys()
     return [
-        label
-        if "".join(split_electrode(label) or ()) == label
-        and label not in own
-        and label not in _OLD_NAMES
-        else None
+        label if _is_spelled_as_standard(label) and label not in not_standard else None
         for label in labels
+    ]
+
+
+def _is_spelled_as_standard(label: str) -> bool:
+    return "".join(split_electrode(label) or ()) == label
+
+
+def _modernize(name: str) -> str:
+    return "-".join(_OLD_NAMES.get(part, part) for part in name.split("-"))
+
+
+def _replace_repeated(labels: list[str], fallbacks: Sequence[str]) -> list[str]:
+    counts = Counter(labels)
+    return [
+        label if counts[label] == 1 else fallback
+        for label, fallback in zip(labels, fallbacks, strict=True)
     ]
 
 
 def _drop_common_reference(names: list[str]) -> list[str]:
     """Read Fp1-Cz, F3-Cz, O1-Cz as three electrodes with one reference, not as a chain."""
     pairs = [name for name in names if is_bipolar(name)]
-    if len(pairs) < 3 or len({name.split("-", 1)[1] for name in pairs}) > 1:
+    references = {name.split("-", 1)[1] for name in pairs}
+    if len(pairs) < _MIN_SHARING_A_REFERENCE or len(references) > 1:
         return names
     return [name.split("-")[0] if name in pairs else name for name in names]

@@ -1,7 +1,7 @@
 """Decide which channels are scalp electrodes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import mne
 
@@ -11,10 +11,10 @@ from ._names import (
     clean_labels,
     is_bipolar,
     is_electrode,
-    net_vertex,
     split_electrode,
     without_prefix,
 )
+from ._nets import electrode_numbers, net_vertex
 
 SCALP_TYPES = ("eeg", "csd")
 
@@ -70,7 +70,7 @@ _POLYGRAPH = re.compile(r"POL\s+(\$|X\d|E$|BN|0V)")
 _SPARE = re.compile(r"(X|EX|IN|EL)\s?\d+\+?")
 _EARS = re.compile(r"[AM][12]-[AM][12]")
 _SLEEP_EYE = re.compile(r"E[12](\W+(?P<reference>[A-Z]+\d?))?")
-_MANY = 8  # 10-05 electrodes that show a cap to be named by that system
+_MIN_NAMED_CAP = 8  # This many 10-05 electrodes show that a cap is named by that system.
 
 
 def type_from_name(name: str) -> str | None:
@@ -81,40 +81,51 @@ def type_from_name(name: str) -> str | None:
         return "misc"
     bare = without_prefix(name).upper()
     words = re.findall("[A-Z]+", bare)
-    if any(map(split_electrode, re.findall(r"[A-Z\d]+", bare))):
-        if any(map(_BAND.fullmatch, words)):  # Alpha_TP9
+    if any(split_electrode(part) for part in re.findall(r"[A-Z\d]+", bare)):
+        if any(_BAND.fullmatch(word) for word in words):  # A headset's band power: Alpha_TP9.
             return "misc"
         words = [word for word in words if not _RECORDED_AGAINST.fullmatch(word)]
-    kind = next((k for k, known in _TYPES.items() if any(map(known.fullmatch, words))), None)
-    return "stim" if kind == "misc" and _TRIGGER.fullmatch(words[0]) else kind
+    for kind, known in _TYPES.items():
+        if any(known.fullmatch(word) for word in words):
+            # "Trigger Sync" is a trigger, although its second word is that of a spare input.
+            return "stim" if kind == "misc" and _TRIGGER.fullmatch(words[0]) else kind
+    return None
 
 
 def types_from_names(names: Sequence[str]) -> list[str | None]:
     """Return `type_from_name` of each, and of those that only the others show to be no EEG."""
-    kinds = [type_from_name(name) for name in names]
+    kinds = [
+        by_others or type_from_name(name)
+        for name, by_others in zip(names, _types_from_other_names(names), strict=True)
+    ]
+    # OpenBCI calls all its inputs EXG, so they are the EEG where nothing else is.
+    is_exg = [without_prefix(name).upper().startswith("EXG") for name in names]
+    if all(kinds) and sum(is_exg) > 1:
+        return [None if exg else kind for exg, kind in zip(is_exg, kinds, strict=True)]
+    return kinds
+
+
+def _types_from_other_names(names: Sequence[str]) -> Iterator[str | None]:
+    """Yield the type of each channel whose name is an electrode's in some caps, but not here."""
     labels = [label.upper() for label in clean_labels(names)]
-    bare = [without_prefix(name).upper() for name in names]
-    n_named = sum(split_electrode(label) is not None for label in labels)
-    has_net = any(re.fullmatch(r"E([3-9]|\d\d+)", label) for label in labels)
-    is_chain = any(is_bipolar(label) and not _EARS.fullmatch(label) for label in labels)
-    from_uci = set(names) >= UCI_OTHER_CHANNELS
+    n_electrodes = sum(split_electrode(label) is not None for label in labels)
+    has_net = any(number > 2 for number in electrode_numbers(labels))  # E1 and E2 may be eyes.
+    is_bipolar_chain = any(is_bipolar(label) and not _EARS.fullmatch(label) for label in labels)
+    is_uci = set(names) >= UCI_OTHER_CHANNELS
     vertex = (net_vertex(labels) or "").upper()
-    for at, label in enumerate(labels):
-        eye = _SLEEP_EYE.fullmatch(bare[at])
-        if eye and not has_net and (eye["reference"] or n_named > 1 or is_chain):
-            kinds[at] = "eog"
+    for name, label in zip(names, labels, strict=True):
+        eye = _SLEEP_EYE.fullmatch(without_prefix(name).upper())
+        if eye and not has_net and (eye["reference"] or n_electrodes > 1 or is_bipolar_chain):
+            yield "eog"
         elif (
-            (from_uci and names[at] in UCI_OTHER_CHANNELS)
-            or (_EARS.fullmatch(label) and not is_chain)
-            or (_SPARE.fullmatch(label) and n_named >= _MANY)
+            (is_uci and name in UCI_OTHER_CHANNELS)
+            or (_EARS.fullmatch(label) and not is_bipolar_chain)
+            or (_SPARE.fullmatch(label) and n_electrodes >= _MIN_NAMED_CAP)
             or (label in ("REF", "REFERENCE") and label != vertex)
         ):
-            kinds[at] = "misc"
-    # OpenBCI calls all its inputs EXG.
-    inputs = [name.startswith("EXG") for name in bare]
-    if all(kinds) and sum(inputs) > 1:
-        kinds = [None if is_input else kind for is_input, kind in zip(inputs, kinds, strict=True)]
-    return kinds
+            yield "misc"
+        else:
+            yield None
 
 
 def correct_types(inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
@@ -125,12 +136,22 @@ def correct_types(inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
         for name, old, new in zip(inst.ch_names, inst.get_channel_types(), named, strict=True)
         if new and old in SCALP_TYPES
     }
-    if not changes:
+    set_types(inst, changes)
+
+
+def channel_types(inst: mne.io.BaseRaw | mne.BaseEpochs) -> dict[str, str]:
+    """Return the MNE type of each channel, by name."""
+    return dict(zip(inst.ch_names, inst.get_channel_types(), strict=True))
+
+
+def set_types(inst: mne.io.BaseRaw | mne.BaseEpochs, types: Mapping[str, str]) -> None:
+    """Give channels other MNE types, in place and without touching their samples."""
+    if not types:
         return
     # MNE refuses to retype a channel that a projector uses, as an average reference does.
     projectors = list(inst.info["projs"])
     inst.info["projs"].clear()
-    inst.set_channel_types(changes, on_unit_change="ignore", verbose="error")
+    inst.set_channel_types(types, on_unit_change="ignore", verbose="error")
     inst.info["projs"].extend(projectors)
 
 

@@ -27,6 +27,12 @@ _CODECS: dict[bytes, Callable[[IO[bytes]], object]] = {
 _DAMAGE = (EOFError, OSError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error)
 # Stepping back in a compressed stream starts it over, so members up to this size are buffered.
 _BUFFERED_BYTES = 16 * 2**20
+_USUAL_FILE_BYTES = 2 * 2**20
+_TAR_PADDING_BYTES = 2**20
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # with members, and empty
+_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# Spreadsheets and NumPy's arrays are zip files too, but no archives of recordings.
+_ZIPPED_DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".npz")
 
 
 class Location(NamedTuple):
@@ -55,7 +61,7 @@ def walk(start: Path, wanted: Callable[[Location], bool]) -> Iterator[tuple[Loca
     except OSError as error:
         raise InputError(f"{start} cannot be opened: {error.strerror}.") from error
     with stream:
-        yield from _walk(Location(start), stream, wanted, _Budget(start))
+        yield from _walk(Location(start), stream, wanted, _SizeLimits(start))
 
 
 def read_head(stream: IO[bytes], size: int) -> bytes:
@@ -71,7 +77,7 @@ def read_head(stream: IO[bytes], size: int) -> bytes:
 def read_all(stream: IO[bytes], limit: int) -> bytes:
     """Return a whole file, decompressed, unless it is longer than ``limit``."""
     # Reading reserves the size asked for, so the usual, small file gets a small request.
-    for size in (min(limit, 2**21), limit):
+    for size in (min(limit, _USUAL_FILE_BYTES), limit):
         data = read_head(stream, size + 1)
         if len(data) <= size:
             return data
@@ -85,20 +91,20 @@ def read_table_bytes(path: Path) -> bytes:
             data = read_all(stream, _limits.MAX_TABLE_BYTES)
     except OSError as error:
         raise UnreadableError(error.strerror) from error
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((*_ZIP_SIGNATURES, _OLD_OFFICE_SIGNATURE)):
         raise UnreadableError("it is a spreadsheet or an archive. Save it as CSV")
     return data
 
 
 @dataclass
-class _Budget:
+class _SizeLimits:
     """Counts what one archive on disk declares, so that it is refused before it is unpacked."""
 
     path: Path
     n_members: int = 0
     n_bytes: int = 0
 
-    def spend(self, size: int) -> None:
+    def count_member(self, size: int) -> None:
         self.n_members += 1
         self.n_bytes += size
         for amount, limit, what in (
@@ -122,18 +128,19 @@ class _WatchedStream:
         self.at_end_marker = False
 
     def read(self, size: int) -> bytes:
-        if size > 2 * _limits.MAX_TABLE_BYTES:  # tarfile trusts the size of an extended header
+        if size > 2 * _limits.MAX_TABLE_BYTES:  # tarfile trusts an extended header's size.
             raise tarfile.ReadError("a header is too large")
         data = self._stream.read(size)
         self.at_end_marker = data == bytes(tarfile.BLOCKSIZE)
         return data
 
 
+# A member's name, its size, and a function that opens it unless it is no regular file.
 _Member = tuple[str, int, Callable[[], IO[bytes] | None]]
 
 
 def _walk(
-    where: Location, stream: IO[bytes], wanted: Callable[[Location], bool], budget: _Budget
+    where: Location, stream: IO[bytes], wanted: Callable[[Location], bool], limits: _SizeLimits
 ) -> Iterator[tuple[Location, IO[bytes]]]:
     list_members = _archive_reader(where, stream)
     if list_members is None:
@@ -146,12 +153,12 @@ def _walk(
         )
     try:
         for name, size, open_member in list_members(stream):
-            budget.spend(size)
+            limits.count_member(size)
             inner = Location(where.path, (*where.members, name))
             if wanted(inner) and (member := open_member()):
                 if size <= _BUFFERED_BYTES:
                     member = io.BytesIO(member.read(size + 1))
-                yield from _walk(inner, member, wanted, budget)
+                yield from _walk(inner, member, wanted, limits)
     # zipfile raises the last three for encryption, unknown compression and garbled names.
     except (*_DAMAGE, RuntimeError, NotImplementedError, UnicodeDecodeError) as error:
         raise InputError(
@@ -165,10 +172,8 @@ def _archive_reader(
     """Tell the kind of archive by content: browsers decompress files without renaming them."""
     try:
         head = read_head(stream, tarfile.BLOCKSIZE)
-        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            # Spreadsheets and NumPy results are zip files too.
-            is_document = where.name.lower().endswith((".xlsx", ".docx", ".pptx", ".ods", ".npz"))
-            return None if is_document else _zip_members
+        if head.startswith(_ZIP_SIGNATURES):
+            return None if where.name.lower().endswith(_ZIPPED_DOCUMENTS) else _zip_members
         tarfile.TarInfo.frombuf(head, "utf-8", "replace")
     except (UnreadableError, tarfile.HeaderError) as error:
         if ARCHIVE_SUFFIX.search(where.name):
@@ -188,7 +193,7 @@ def _tar_members(stream: IO[bytes]) -> Iterator[_Member]:
             yield member.name, member.size, opener
     if not watched.at_end_marker:
         raise tarfile.ReadError("it ends without an end marker")
-    plain.read(2**20)  # Passing the padding makes gzip verify its checksum.
+    plain.read(_TAR_PADDING_BYTES)  # Passing the padding makes gzip verify its checksum.
 
 
 def _zip_members(stream: IO[bytes]) -> Iterator[_Member]:

@@ -42,15 +42,17 @@ def fetch(name: str, cache_dir: str | os.PathLike[str] | None, mirror: str | Non
     file, sha256 = DATASETS[name.lower()]
     cache_dir = cache_dir or os.environ.get("EEGSYGLASSO_CACHE") or pooch.os_cache("eegsyglasso")
     folder = Path(cache_dir).expanduser().absolute()
-    url = f"{(mirror or os.environ.get('EEGSYGLASSO_MIRROR') or PUBLIC_ADDRESS).rstrip('/')}/{file}"
+    address = mirror or os.environ.get("EEGSYGLASSO_MIRROR") or PUBLIC_ADDRESS
+    url = f"{address.rstrip('/')}/{file}"
     downloader = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=30, chunk_size=2**16)
-    stale = os.access(folder / file, os.R_OK)  # Should a download fail, this copy was no good.
+    # Pooch downloads over a cached copy only if its checksum is wrong.
+    was_cached = os.access(folder / file, os.R_OK)
     logger = pooch.get_logger()
     was_disabled, logger.disabled = logger.disabled, True
     try:
         return Path(pooch.retrieve(url, f"sha256:{sha256}", file, folder, downloader=downloader))
     except (OSError, ValueError) as error:  # The errors of `requests` are OSErrors.
-        damaged = "The copy in the cache has the wrong checksum. " if stale else ""
+        damaged = "The copy in the cache has the wrong checksum. " if was_cached else ""
         raise InputError(
             f"{damaged}Cannot download {url}: {_cause(error)}. Try again, set another mirror or "
             f"cache folder, or get {file} yourself and put it in {folder}."
@@ -68,6 +70,6 @@ def _cause(error: Exception) -> str:
         return "the download was cut off"
     if isinstance(error, requests.ConnectionError | requests.Timeout):
         return "the server cannot be reached"
-    if type(error) is ValueError:  # Pooch's own; a bad address raises a subclass.
+    if type(error) is ValueError:  # Pooch raises this, and a bad address a subclass.
         return "the checksum is wrong, so the download was discarded"
     return str(error).rstrip(".")

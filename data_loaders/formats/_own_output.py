@@ -11,20 +11,20 @@ class OwnOutput:
     """Tells results from other files, looking into each folder once."""
 
     def __init__(self) -> None:
-        self._is_written = cache(_holds_results)
+        self._holds_results = cache(_holds_results)
 
     def __contains__(self, path: Path) -> bool:
         """Tell whether a file that is no recording is part of a result."""
         if path.name == "result.npz":
             return _is_result(path)
-        return path.suffix in _SUFFIXES and self._is_written(path.parent)
+        return path.suffix in _SUFFIXES and self._holds_results(path.parent)
 
 
 def _holds_results(folder: Path) -> bool:
     # A run that was cut short has subjects or a staging folder, and no cohort.json yet.
     signs = [".eegsyglasso.json", "cohort.json", ".partial-*"]
     try:
-        if (folder / "report.html").exists():  # of one subject, or of several bands
+        if (folder / "report.html").exists():  # Its results lie in folders below it.
             signs += ["*/result.npz", "*/cohort.json", "*/*/result.npz"]
         found = any(any(folder.glob(sign)) for sign in signs)
         return found or any(map(_is_result, folder.glob("result.npz")))

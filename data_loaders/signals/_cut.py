@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, listing
 from .._limits import check_tensor_size
-from ._events import Samples, merge
+from ._events import Samples, merge_simultaneous
 from ._signals import Signals
 from ._spans import Span, concerning, stretches
 
 CONSECUTIVE = "continuous"  # the condition of epochs that follow one another
-_SHORT = 4  # epochs in a stretch, of which one is then a quarter or more
+# In a stretch with room for no more epochs than this, losing one to the grid costs too much.
+_MAX_EPOCHS_IN_SHORT_STRETCH = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Cut:
         for span in self.lost.values():
             if span is None:
                 causes["past an end of the data"] += 1
-            elif span.start == span.stop:
+            elif span.is_break:
                 causes["across a break"] += 1
             else:
                 causes[f"on a span annotated as bad ({span.description})"] += 1
@@ -75,22 +76,18 @@ def find_cut(
         anchors = _consecutive(spans, n_times, step)
         names: list[tuple[str, ...]] = [(CONSECUTIVE,)] * len(anchors)
     else:
-        anchors, names = merge(signals.events, _wanted(signals, events), sfreq)
+        anchors, names = merge_simultaneous(
+            signals.events, _checked_event_names(signals, events), sfreq
+        )
 
-    starts, whole = anchors + offset, stretches(spans, n_times)
-    # Before the first stretch lies an empty one, which holds no epoch.
-    limits = np.vstack([[0, -math.inf], whole])[np.searchsorted(whole[:, 0], starts, "right")]
+    starts, unbroken = anchors + offset, stretches(spans, n_times)
+    limits = _stretch_of_each(starts, unbroken)
     fits = starts + length <= limits[:, 1]
-    edges = np.array([span[:2] for span in spans]).reshape(-1, 2)
-    lost: dict[int, Span | None] = {}
-    for epoch in np.flatnonzero(~fits).tolist():
-        start, stop = starts[epoch], starts[epoch] + length
-        touched = [spans[i] for i in np.flatnonzero((edges[:, 0] < stop) & (edges[:, 1] > start))]
-        inside = start >= 0 and stop <= n_times
-        lost[epoch] = max(touched, key=lambda span: span.stop - span.start) if inside else None
+    causes = _causes_of_loss(starts[~fits], length, spans, n_times)
+    lost = dict(zip(np.flatnonzero(~fits).tolist(), causes, strict=True))
     cut = Cut(anchors, names, offset, length, lost, np.flatnonzero(fits), limits[fits].astype(int))
     if not fits.any():
-        longest = np.diff(whole).max(initial=0) / sfreq
+        longest = np.diff(unbroken).max(initial=0) / sfreq
         raise InputError(
             f"none of the {len(anchors)} epochs can be cut: {cut.losses()}. The longest unbroken "
             f"segment lasts {longest:g} s. Choose shorter epochs or other events."
@@ -109,19 +106,48 @@ def in_samples(tmin: float, duration: float, sfreq: float) -> tuple[int, int]:
     return round(tmin * sfreq), round(duration * sfreq)
 
 
+def as_event_names(events: Sequence[str]) -> list[str]:
+    """Return the names of events once each, whether they come as one name, names or codes."""
+    several = [events] if isinstance(events, str) else events
+    return list(dict.fromkeys(map(str, several)))
+
+
+def _stretch_of_each(starts: Samples, unbroken: Samples) -> NDArray[np.float64]:
+    """Return the (start, 2) limits of the last stretch that begins at or before each start."""
+    # A start before the first stretch gets an empty one, which holds no epoch.
+    candidates = np.vstack([[0, -math.inf], unbroken])
+    return candidates[np.searchsorted(unbroken[:, 0], starts, side="right")]
+
+
+def _causes_of_loss(
+    starts: Samples, length: int, spans: list[Span], n_times: int
+) -> Iterator[Span | None]:
+    """Yield the longest span that each lost epoch touches, or None if it runs past an end."""
+    span_starts = np.array([span.start for span in spans])
+    span_stops = np.array([span.stop for span in spans])
+    for start in starts:
+        if start < 0 or start + length > n_times:
+            yield None
+        else:
+            touched = np.flatnonzero((span_starts < start + length) & (span_stops > start))
+            yield max((spans[index] for index in touched), key=lambda span: span.stop - span.start)
+
+
 def _consecutive(spans: list[Span], n_times: int, step: int) -> Samples:
     """Follow one grid, as MNE does, but start afresh at a break if it wastes a short stretch."""
-    breaks = sorted({0, n_times} | {span.start for span in spans if span.start == span.stop})
+    breaks = sorted({0, n_times} | {span.start for span in spans if span.is_break})
     anchors: list[int] = []
     for start, stop in itertools.pairwise(breaks):
-        grid, afresh = range(-(-start // step) * step, stop, step), range(start, stop, step)
-        possible, on_grid = (stop - start) // step, max(0, (stop - grid.start) // step)
-        anchors += afresh if on_grid < possible <= _SHORT else grid
+        first_on_grid = math.ceil(start / step) * step
+        n_on_grid = max(0, (stop - first_on_grid) // step)
+        n_possible = (stop - start) // step
+        start_afresh = n_on_grid < n_possible <= _MAX_EPOCHS_IN_SHORT_STRETCH
+        anchors += range(start if start_afresh else first_on_grid, stop, step)
     return np.array([anchor for anchor in anchors if anchor + step <= n_times], dtype=np.int64)
 
 
-def _wanted(signals: Signals, events: Sequence[str]) -> list[str]:
-    wanted = list(dict.fromkeys(map(str, [events] if isinstance(events, str) else events)))
+def _checked_event_names(signals: Signals, events: Sequence[str]) -> list[str]:
+    wanted = as_event_names(events)
     unknown = [event for event in wanted if event not in signals.events]
     if unknown or not wanted:
         problem = f"has no event {listing(map(repr, unknown))}" if unknown else "needs an event"

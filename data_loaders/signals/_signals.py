@@ -1,21 +1,22 @@
 """Read a recording's samples without holding a long one in memory."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import mne
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, describe_error
 from .._limits import check_tensor_size
 from ._events import Samples, find_events
 from ._spans import Span, concerning, find_spans, marks_span
 
 Array = NDArray[np.float64]
 
-_PIECE = 2**22  # values read at once; a recording of no more is simply kept
+# This many values are read at once. A recording that has no more is simply kept in memory.
+_PIECE = 2**22
 
 
 class Signals:
@@ -77,33 +78,35 @@ class Signals:
 
     def scan(self, checked: Iterable[str]) -> bytes:
         """Read every sample once and return their hash; the `checked` channels must be finite."""
-        digests, finite = [hashlib.sha256() for _ in self.ch_names], set(checked)
-
-        def take(channel: int, samples: Array, start: int) -> None:
-            if np.iscomplexobj(samples):
+        digests, must_be_finite = [hashlib.sha256() for _ in self.ch_names], set(checked)
+        for channel, start, piece in self._pieces():
+            if np.iscomplexobj(piece):
                 raise InputError(f"{self.origin} holds complex numbers. Give the real signal.")
-            samples = np.ascontiguousarray(samples, dtype=np.float64)
+            samples = np.ascontiguousarray(piece, dtype=np.float64)
             digests[channel].update(samples.data)
-            if self.ch_names[channel] in finite and not np.isfinite(samples).all():
+            if self.ch_names[channel] in must_be_finite and not np.isfinite(samples).all():
                 self._refuse_unmarked(channel, ~np.isfinite(samples), start)
-
-        channels = range(len(self.ch_names))
-        if self.continuous:
-            step = max(1, _PIECE // len(channels))
-            for start in range(0, self.n_times, step):
-                piece = self.read(channels, start, min(start + step, self.n_times))
-                for channel in channels:
-                    take(channel, piece[channel], start)
-        else:
-            for channel in channels:
-                take(channel, self.trials[:, channel], 0)
         return b"".join(digest.digest() for digest in digests)
+
+    def _pieces(self) -> Iterator[tuple[int, int, Array]]:
+        """Yield all samples, as a channel's index, the number of the first, and the samples."""
+        channels = range(len(self.ch_names))
+        if not self.continuous:
+            for channel in channels:
+                yield channel, 0, self.trials[:, channel]
+            return
+        step = max(1, _PIECE // len(channels))
+        for start in range(0, self.n_times, step):
+            block = self.read(channels, start, min(start + step, self.n_times))
+            for channel in channels:
+                yield channel, start, block[channel]
 
     def __getstate__(self) -> dict[str, object]:
         # A view would be pickled as a second copy.
         return {name: value for name, value in vars(self).items() if name != "trials"}
 
     def _refuse_unmarked(self, channel: int, missing: NDArray[np.bool_], start: int) -> None:
+        """Raise an error for the first missing sample that no bad span covers."""
         name = self.ch_names[channel]
         for span in concerning(self.spans, [name]):
             missing[max(span.start - start, 0) : max(span.stop - start, 0)] = False
@@ -124,7 +127,7 @@ class Signals:
     def _unreadable(self, error: Exception) -> Exception:
         if isinstance(error, MemoryError):
             return MemoryError(f"{self.origin}: its samples do not fit in memory.")
-        detail = " ".join(str(error).split()).rstrip(".") or type(error).__name__
+        detail = describe_error(error)
         if isinstance(error, ImportError):
             advice = "Install the package that its reader needs."
         elif isinstance(error, FileNotFoundError):

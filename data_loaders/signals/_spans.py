@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 # Times in files are rounded, by up to this share of a sample.
 _ROUNDING = 0.25
+# A bad span does not claim a sample of which it covers less than this share.
+_NEGLIGIBLE_OVERLAP = 0.01
 
 
 class Span(NamedTuple):
@@ -20,6 +22,11 @@ class Span(NamedTuple):
     description: str
     channels: frozenset[str]  # empty for all
 
+    @property
+    def is_break(self) -> bool:
+        """Whether the span holds no sample, and only divides its neighbours."""
+        return self.start == self.stop
+
 
 def marks_span(description: str) -> bool:
     """Tell whether an annotation is a bad span or a break, by MNE's convention."""
@@ -28,28 +35,35 @@ def marks_span(description: str) -> bool:
 
 def find_spans(raw: mne.io.BaseRaw) -> list[Span]:
     """Return the bad spans and breaks, in samples from the start of the data."""
-    notes, sfreq = raw.annotations, raw.info["sfreq"]
+    marks = raw.annotations
     spans = []
     for onset, duration, description, names in zip(
-        notes.onset, notes.duration, notes.description, notes.ch_names, strict=True
+        marks.onset, marks.duration, marks.description, marks.ch_names, strict=True
     ):
-        if not marks_span(description):
-            continue
-        first = (onset - raw.first_time) * sfreq
-        last = first + np.nan_to_num(duration) * sfreq
-        start = math.ceil(first - _ROUNDING)
-        if last == first:
-            found = [(start, start)]
-        elif description.lower().startswith("bad"):
-            # FIF keeps times in single precision.
-            slack = 0.01 + (onset + duration) * sfreq * float(np.finfo(np.float32).eps)
-            start = math.floor(first + slack)
-            found = [(start, max(start, math.ceil(last - slack)))]
-        else:
-            found = [(edge, edge) for edge in (start, math.ceil(last - _ROUNDING))]
-        for limits in np.clip(found, 0, raw.n_times).tolist():
-            spans.append(Span(limits[0], limits[1], str(description), frozenset(map(str, names))))
-    return sorted(spans, key=lambda span: span[:3])
+        if marks_span(description):
+            limits = np.clip(_limits_in_samples(raw, onset, duration, description), 0, raw.n_times)
+            channels = frozenset(map(str, names))
+            spans += [
+                Span(start, stop, str(description), channels) for start, stop in limits.tolist()
+            ]
+    return sorted(spans, key=lambda span: (span.start, span.stop, span.description))
+
+
+def _limits_in_samples(
+    raw: mne.io.BaseRaw, onset: float, duration: float, description: str
+) -> list[tuple[int, int]]:
+    """Return the start and stop of a bad span, or of the breaks that an annotation stands for."""
+    sfreq = raw.info["sfreq"]
+    first = (onset - raw.first_time) * sfreq
+    last = first + np.nan_to_num(duration) * sfreq
+    if last != first and description.lower().startswith("bad"):
+        # FIF keeps times in single precision, which late in a recording is coarse.
+        slack = _NEGLIGIBLE_OVERLAP + (onset + duration) * sfreq * float(np.finfo(np.float32).eps)
+        start = math.floor(first + slack)
+        return [(start, max(start, math.ceil(last - slack)))]
+    # An edge that has a duration is a break at each of its ends.
+    breaks = [math.ceil(time - _ROUNDING) for time in dict.fromkeys([first, last])]
+    return [(sample, sample) for sample in breaks]
 
 
 def concerning(spans: Iterable[Span], channels: Iterable[str]) -> list[Span]:
@@ -61,8 +75,10 @@ def concerning(spans: Iterable[Span], channels: Iterable[str]) -> list[Span]:
 def stretches(spans: Iterable[Span], n_times: int) -> NDArray[np.int64]:
     """Return the (stretch, 2) starts and stops of the unbroken data between sorted spans."""
     found, position = [], 0
-    for start, stop, *_ in [*spans, Span(n_times, n_times, "", frozenset())]:
-        if start > position:
-            found.append((position, start))
-        position = max(position, stop)
+    for span in spans:
+        if span.start > position:
+            found.append((position, span.start))
+        position = max(position, span.stop)
+    if n_times > position:
+        found.append((position, n_times))
     return np.array(found, dtype=np.int64).reshape(-1, 2)

@@ -16,7 +16,7 @@ from data_loaders._text import decode
 from data_loaders.channels import _names
 from data_loaders.formats.uci._csv import parse_csv
 from data_loaders.formats.uci._fast import read_published
-from data_loaders.formats.uci._layouts import _read_any_layout, parse_text
+from data_loaders.formats.uci._text_format import _read_any_layout, parse_text
 from data_loaders.tables._read import read_table
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)

@@ -3,7 +3,8 @@
 import mne
 
 from ..._errors import listing
-from ..lab import Opened
+from ...channels import channel_types, set_types
+from ..lab import OpenedFile
 from ._sidecars import MISSING, Sidecars, Table
 
 # fmt: off
@@ -24,12 +25,15 @@ def stated_units(table: Table | None) -> dict[str, str]:
 
 def put_in_order(inst: mne.io.BaseRaw | mne.BaseEpochs, names: list[str]) -> None:
     """Order the channels in place, which for epochs takes their samples."""
-    if inst.ch_names != names:
-        with mne.use_log_level("error"):
-            (inst if isinstance(inst, mne.io.BaseRaw) else inst.load_data()).reorder_channels(names)
+    if inst.ch_names == names:
+        return
+    with mne.use_log_level("error"):
+        if isinstance(inst, mne.BaseEpochs):
+            inst.load_data()
+        inst.reorder_channels(names)
 
 
-def apply_channels(opened: Opened, table: Table, sidecars: Sidecars) -> None:
+def apply_channels(opened: OpenedFile, table: Table, sidecars: Sidecars) -> None:
     """Type, order and mark the channels in place."""
     inst = opened.inst
     listed = [row["name"] for row in table.rows.values()]
@@ -38,28 +42,25 @@ def apply_channels(opened: Opened, table: Table, sidecars: Sidecars) -> None:
     if sorted(listed) == sorted(inst.ch_names):
         put_in_order(inst, listed)
     elif len(listed) == len(inst.ch_names):
-        # As many rows under other names: the table may be about another cap.
+        # With as many rows under other names, the table may be about another cap.
         text = f"{mismatch}, and the table's types and bad channels are not used."
         sidecars.note(table.path, text, "channels")
         return
-    elif {*listed, "STI 014"} != set(inst.ch_names):
+    elif {*listed, "STI 014"} != set(inst.ch_names):  # MNE adds that channel to some formats.
         text = f"{mismatch}, and the table applies only to channels that both name."
         sidecars.note(table.path, text, "channels")
-
     stated = {name: row.get("type", MISSING).upper() for name, row in rows.items()}
     stated = {name: kind for name, kind in stated.items() if kind != MISSING.upper()}
     if unknown := [name for name, kind in stated.items() if kind not in _TYPES]:
         kinds = listing(sorted({stated[name] for name in unknown}))
         text = f"{listing(unknown)}: not taken for EEG, because the type is {kinds}."
         sidecars.note(table.path, text, "channels")
-    present = dict(zip(inst.ch_names, inst.get_channel_types(), strict=True))
+    present = channel_types(inst)
     types = {name: _TYPES.get(kind, "misc") for name, kind in stated.items()}
     # Writers call a trigger channel MISC or even EEG, and its codes would be lost.
-    changes = {n: kind for n, kind in types.items() if present[n] not in (kind, "stim")}
-    projectors = inst.info["projs"].copy()  # MNE retypes no channel that one of these uses.
-    inst.info["projs"].clear()
-    inst.set_channel_types(changes, on_unit_change="ignore", verbose="error")
-    inst.info["projs"].extend(projectors)
+    changes = {name: kind for name, kind in types.items() if present[name] not in (kind, "stim")}
+    set_types(inst, changes)
     if "status" in table.columns:
-        own = [name for name in inst.info["bads"] if name not in rows]
-        inst.info["bads"] = own + [n for n, row in rows.items() if row["status"].lower() == "bad"]
+        unlisted = [name for name in inst.info["bads"] if name not in rows]
+        marked = [name for name, row in rows.items() if row["status"].lower() == "bad"]
+        inst.info["bads"] = unlisted + marked

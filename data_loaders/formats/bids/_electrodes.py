@@ -8,9 +8,11 @@ import numpy as np
 from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
-from ...channels import head_to_mni
+from ...channels import channel_types, has_head_size, head_to_mni
 from ._layout import entities
-from ._sidecars import Sidecars, number
+from ._sidecars import Sidecars, Table, number
+
+Points = dict[str, NDArray[np.float64]]
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
 _DIRECTIONS = dict(zip("RASLPI", [*np.eye(3), *-np.eye(3)], strict=True))
@@ -27,53 +29,73 @@ def apply_electrodes(inst: mne.io.BaseRaw | mne.BaseEpochs, sidecars: Sidecars) 
     table = sidecars.table("electrodes.tsv", "name", "x", "y", "z")
     if table is None:
         return
-    rows = {row["name"]: [number(row[axis]) for axis in "xyz"] for row in table.rows.values()}
-    points = {name: np.array(xyz) for name, xyz in rows.items() if np.isfinite(xyz).all()}
-    points = {name: xyz for name, xyz in points.items() if xyz.any()}
-    kinds = zip(inst.ch_names, inst.get_channel_types(), strict=True)
-    spelled = {name.casefold(): name for name in points}
-    matches = {name: spelled.get(name.casefold()) for name, kind in kinds if kind == "eeg"}
-    placed = {name: points[match] for name, match in matches.items() if match}
+    points = _points_by_folded_name(table)
+    eeg = [name for name, kind in channel_types(inst).items() if kind == "eeg"]
+    placed = {name: points[name.casefold()] for name in eeg if name.casefold() in points}
     if not placed:
         if points:
             sidecars.note(table.path, "it names none of the EEG channels.", "channels")
         return
-    space = entities(table.path.name).get("space")
-    files = [p for p in sidecars.find("coordsystem.json") if entities(p.name).get("space") == space]
-    fields = sidecars.fields(*files or sidecars.find("coordsystem.json")[:1])
+    fields = _coordinate_system(table, sidecars)
     if not fields:
         text = "no coordsystem.json gives its axes and unit, so its positions are not used."
         sidecars.note(table.path, text, "channels")
         return
-
     unit = _unit(fields.get("EEGCoordinateUnits"), np.array(list(placed.values())))
     placed = {name: unit * xyz for name, xyz in placed.items()}
+    if (montage := _framed_montage(placed, fields)) is not None:
+        inst.set_montage(montage, on_missing="ignore", verbose="error")
+        return
+    # MNE sets a montage without complaint only in the head frame, so the doubt is added after.
+    montage = mne.channels.make_dig_montage(placed, coord_frame="head")
+    inst.set_montage(montage, on_missing="ignore", verbose="error")
+    for channel in inst.info["chs"]:
+        channel["coord_frame"] = FIFF.FIFFV_COORD_UNKNOWN
+
+
+def _points_by_folded_name(table: Table) -> Points:
+    rows = {row["name"]: [number(row[axis]) for axis in "xyz"] for row in table.rows.values()}
+    return {
+        name.casefold(): np.array(xyz)
+        for name, xyz in rows.items()
+        if np.isfinite(xyz).all() and any(xyz)
+    }
+
+
+def _coordinate_system(table: Table, sidecars: Sidecars) -> dict[str, Any]:
+    """Read the coordsystem.json of the table's space, or else the most specific one."""
+    space, files = entities(table.path.name).get("space"), sidecars.find("coordsystem.json")
+    of_this_space = [path for path in files if entities(path.name).get("space") == space]
+    return sidecars.fields(*(of_this_space or files[:1]))
+
+
+def _framed_montage(placed: Points, fields: dict[str, Any]) -> mne.channels.DigMontage | None:
+    """Return a montage that MNE can bring into the head frame, or None if the frame is unknown."""
     system = str(fields.get("EEGCoordinateSystem", "")).strip().lower()
     axes = _AXES.get(system) or _described_axes(fields)
     # Three landmarks fix a frame, but cannot show that it is mirrored.
-    mirrored = axes and np.linalg.det([_DIRECTIONS[letter] for letter in axes]) < 0
-    landmarks = None if mirrored else _landmarks(fields)
-    if landmarks:
-        montage = mne.channels.make_dig_montage(placed, **landmarks)
-    elif system.startswith(_TEMPLATES):
+    is_mirrored = axes and np.linalg.det(_directions(axes)) < 0
+    if not is_mirrored and (landmarks := _landmarks(fields)):
+        return mne.channels.make_dig_montage(placed, **landmarks)
+    if system.startswith(_TEMPLATES):
         to_head = np.linalg.inv(head_to_mni())
         moved = {name: mne.transforms.apply_trans(to_head, xyz) for name, xyz in placed.items()}
-        montage = mne.channels.make_dig_montage(moved, coord_frame="head")
+    elif axes:
+        moved = {name: xyz @ _directions(axes) for name, xyz in placed.items()}
     else:
-        turn = np.array([_DIRECTIONS[letter] for letter in axes or "RAS"])
-        turned = {name: xyz @ turn for name, xyz in placed.items()}
-        montage = mne.channels.make_dig_montage(turned, coord_frame="head")
-    inst.set_montage(montage, on_missing="ignore", verbose="error")
-    if not (landmarks or axes or system.startswith(_TEMPLATES)):
-        for channel in inst.info["chs"]:
-            channel["coord_frame"] = FIFF.FIFFV_COORD_UNKNOWN
+        return None
+    return mne.channels.make_dig_montage(moved, coord_frame="head")
+
+
+def _directions(axes: str) -> NDArray[np.float64]:
+    """Return, as rows, where the axes of a code such as ALS point in the head frame."""
+    return np.array([_DIRECTIONS[letter] for letter in axes])
 
 
 def _unit(stated: object, points: NDArray[np.float64]) -> float:
     """Return the metres in a unit: the one stated, unless only another gives a head's size."""
-    radius = np.median(np.linalg.norm(points, axis=1))
     own = _METRES.get(str(stated).lower(), 1.0)
-    return next((unit for unit in (own, *_METRES.values()) if 0.03 < unit * radius < 0.25), own)
+    return next((unit for unit in (own, *_METRES.values()) if has_head_size(unit * points)), own)
 
 
 def _described_axes(fields: dict[str, Any]) -> str | None:
@@ -83,7 +105,7 @@ def _described_axes(fields: dict[str, Any]) -> str | None:
         code
         for code in re.findall(r"\b[RASLPI]{3}\b", text)
         # LPA and RPA are landmarks, and name one axis twice.
-        if np.linalg.det([_DIRECTIONS[letter] for letter in code])
+        if np.linalg.det(_directions(code))
     }
     return codes.pop() if len(codes) == 1 else None
 

@@ -1,6 +1,7 @@
 """What the names and places of files say in a BIDS dataset."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +16,7 @@ def is_root(folder: Path) -> bool:
 
 def root_of(path: Path) -> Path | None:
     """Return the dataset in one of whose participants' folders a file lies."""
-    for folder in path.parents[:3]:
+    for folder in path.parents[:3]:  # A recording lies at most in sub-*/ses-*/eeg.
         if folder.name.startswith("sub-") and (folder.parent / "dataset_description.json").exists():
             return folder.parent
     return None
@@ -38,8 +39,8 @@ def parts_of(paths: Sequence[Path]) -> dict[str, tuple[Path, ...]]:
         for name in re.findall(r"_((?:task|ses)-[^_]+)", path.name):
             parts[name] = (*parts.get(name, ()), path)
     labels = {name: name.split("-", 1)[1] for name in parts}
-    unique = [name for name, label in labels.items() if list(labels.values()).count(label) == 1]
-    return parts | {labels[name]: parts[name] for name in unique}
+    counts = Counter(labels.values())
+    return parts | {label: parts[name] for name, label in labels.items() if counts[label] == 1}
 
 
 def entities(name: str) -> dict[str, str]:

@@ -9,11 +9,12 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..._cohort import Contents
+from ..._contents import Contents
 from ..._errors import InputError, listing
 from ..._limits import check_tensor_size
 from ..._notes import Note
-from ..lab import Opened, as_epochs, finish, is_break, join, open_file
+from ...signals import event_names_of, make_epochs
+from ..lab import OpenedFile, finish, is_break, join, open_file
 from ._channels import apply_channels, put_in_order, stated_units
 from ._electrodes import apply_electrodes
 from ._events import apply_events, stated_segments
@@ -23,22 +24,15 @@ from ._sidecars import Sidecars, number
 
 def read_participant(paths: Sequence[Path]) -> Contents:
     """Read a participant's recording, joining its runs."""
-    kinds = sorted({re.sub(r"_(run|split)-\d+|_eeg\.\w+$", "", path.name) for path in paths})
-    if len(kinds) > 1:
-        folder = "sub-*/ses-*/eeg" if "_ses-" in kinds[0] else "sub-*/eeg"
-        pattern = f"{root_of(paths[0])}/{folder}/*_{kinds[0].split('_', 1)[-1]}_*"
-        raise InputError(
-            f"{participant_of(paths[0])} has several sessions or tasks, which are not pooled: "
-            f"{listing(kinds)}. Give the files of one, such as {pattern}, or compare two with "
-            "--within A B."
-        )
+    _refuse_several_tasks(paths)
     notes: list[str] = []
     files = _runs(paths, notes)
     runs = [_read_run(splits) for splits in files]
     notes += dict.fromkeys(note for run in runs for note in run.notes)
-    # The lowest rate of each channel, which comes last.
-    rates = [pair for run in runs for pair in run.stored_sfreq.items()]
-    stored_sfreq = dict(sorted(rates, key=lambda pair: -pair[1]))
+    stored_sfreq: dict[str, float] = {}
+    for run in runs:
+        for name, rate in run.stored_sfreq.items():
+            stored_sfreq[name] = min(rate, stored_sfreq.get(name, rate))
     if len(runs) == 1:
         return Contents(runs[0].inst, runs[0].origin, notes, stored_sfreq=stored_sfreq)
     text = (
@@ -49,11 +43,25 @@ def read_participant(paths: Sequence[Path]) -> Contents:
     return Contents(_join(runs), str(paths[0].parent), notes, stored_sfreq=stored_sfreq)
 
 
+def _refuse_several_tasks(paths: Sequence[Path]) -> None:
+    kinds = sorted({re.sub(r"_(run|split)-\d+|_eeg\.\w+$", "", path.name) for path in paths})
+    if len(kinds) == 1:
+        return
+    folder = "sub-*/ses-*/eeg" if "_ses-" in kinds[0] else "sub-*/eeg"
+    pattern = f"{root_of(paths[0])}/{folder}/*_{kinds[0].split('_', 1)[-1]}_*"
+    raise InputError(
+        f"{participant_of(paths[0])} has several sessions or tasks, which are not pooled: "
+        f"{listing(kinds)}. Give the files of one, such as {pattern}, or compare two with "
+        "--within A B."
+    )
+
+
 def _runs(paths: Sequence[Path], notes: list[str]) -> list[list[Path]]:
     """Order the files into runs, each with its splits."""
 
     def rank(path: Path) -> tuple[list[str], int]:
         found = entities(path.name)
+        # Padded with zeros, run 10 sorts after run 9.
         numbers = [found.get(key, "").zfill(12) for key in ("run", "split")]
         return numbers, FORMATS.index(path.suffix[1:].lower())
 
@@ -81,7 +89,7 @@ def _read_run(splits: list[Path]) -> Contents:
         _check_alike([(str(part.path), part.inst) for part in (opened, *later)])
         opened.inst = join([part.inst for part in (opened, *later)], seamless=True)
         opened.notes += [note for part in later for note in part.notes]
-        opened.clock = None
+        opened.timeline = None
     if channels:
         apply_channels(opened, channels, sidecars)
     apply_electrodes(opened.inst, sidecars)
@@ -103,7 +111,7 @@ def _read_run(splits: list[Path]) -> Contents:
     return contents
 
 
-def _apply_recording_type(opened: Opened, about: dict[str, object]) -> None:
+def _apply_recording_type(opened: OpenedFile, about: dict[str, object]) -> None:
     if about.get("RecordingType") != "epoched" or opened.segments:
         return
     seconds = number(about.get("EpochLength"))
@@ -125,15 +133,15 @@ def _is_seamless(inst: mne.io.BaseRaw | mne.BaseEpochs) -> bool:
 def _check_alike(parts: Sequence[tuple[str, mne.io.BaseRaw | mne.BaseEpochs]]) -> None:
     """Refuse recordings that cannot be joined, and order the others' channels alike."""
 
-    def shape(inst: mne.io.BaseRaw | mne.BaseEpochs) -> dict[str, object]:
+    def traits(inst: mne.io.BaseRaw | mne.BaseEpochs) -> dict[str, object]:
         trial = None if isinstance(inst, mne.io.BaseRaw) else (inst.tmin, len(inst.times))
         channels = (sorted(inst.ch_names), inst.info["sfreq"])
         return {"channels or sampling rate": channels, "how they are cut into trials": trial}
 
     name, first = parts[0]
     for other, inst in parts[1:]:
-        for what, value in shape(inst).items():
-            if value != shape(first)[what]:
+        for what, value in traits(inst).items():
+            if value != traits(first)[what]:
                 raise InputError(
                     f"{other} and {Path(name).name} differ in {what}, so they cannot be joined. "
                     "Give the files of the runs that agree."
@@ -150,12 +158,9 @@ def _join(runs: list[Contents]) -> mne.io.BaseRaw | mne.BaseEpochs:
         count = sum(len(part.events) for part in parts)
         check_tensor_size(runs[0].origin, len(first.ch_names), len(first.times), count)
         data = np.concatenate([part.get_data(verbose="error") for part in parts])
-        conditions = []
-        for part in parts:
-            names = {code: name for name, code in part.event_id.items()}
-            conditions += [names[code] for code in part.events[:, 2]]
+        conditions = [name for part in parts for name in event_names_of(part)]
         tables = [part.metadata for part in parts if part.metadata is not None]
         metadata = pd.concat(tables, ignore_index=True) if len(tables) == len(parts) else None
-        joined = as_epochs(data, first.info, first.tmin, conditions, metadata)
+        joined = make_epochs(data, first.info, conditions, tmin=first.tmin, metadata=metadata)
     joined.info["bads"] = sorted({name for part in parts for name in part.info["bads"]})
     return joined

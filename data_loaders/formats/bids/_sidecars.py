@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..._errors import UnreadableError, listing
 from ..._limits import MAX_TABLE_BYTES
 from ..._notes import Kind, Note
-from ..._text import decode, find_header
+from ..._text import decode, find_header, split_line
 from ._layout import RECORDING, entities, root_of
 
 MISSING = "n/a"
@@ -39,7 +39,8 @@ class Sidecars:
     def find(self, ending: str) -> list[Path]:
         """Return the sidecars that apply, such as ``events.tsv``: the most specific first."""
         own = entities(self.recording.name)
-        others = [m[1] for m in map(RECORDING.fullmatch, self._names[self.recording.parent]) if m]
+        matches = map(RECORDING.fullmatch, self._names[self.recording.parent])
+        recordings = [match[1] for match in matches if match]
         ranked = []
         for level, (folder, names) in enumerate(self._names.items()):
             for name in names:
@@ -48,9 +49,10 @@ class Sidecars:
                 theirs = entities(name)
                 extra = theirs.keys() - own.keys()
                 agrees = all(own.get(key, label) == label for key, label in theirs.items())
-                # Datasets often name a sidecar too fully. It applies unless it is another's.
-                foreign = extra - {"space"} and (level or name.removesuffix(ending) in others)
-                if agrees and not foreign:
+                # Datasets often name a sidecar with more entities than its recording has. In the
+                # recording's own folder it still applies, unless it is another recording's.
+                is_anothers = level > 0 or name.removesuffix(ending) in recordings
+                if agrees and not (extra - {"space"} and is_anothers):
                     ranked.append((level, len(extra), -len(theirs), folder / name))
         return [path for *_, path in sorted(ranked)]
 
@@ -77,17 +79,20 @@ class Sidecars:
             header = find_header(text, lambda columns: set(needed) <= set(columns), "\t,;")
             if header is None:
                 raise UnreadableError(f"no header row has {listing(needed)}")
-            # One line at a time, so that a stray quote cannot swallow the rows below it.
+            # Lines are split one at a time, so that a stray quote cannot swallow those below it.
             lines = enumerate(text.split("\n")[header.line - 1 :], header.line)
-            cells = {n: _cells(line, header.delimiter) for n, line in lines}
+            cells = {line: split_line(content, header.delimiter) for line, content in lines}
         except (UnreadableError, csv.Error) as error:
             self.note(path, f"it cannot be read ({error}), and is not used.")
             return None
-        names = cells.pop(header.line)
+        return self._under_header(path, cells.pop(header.line), cells)
+
+    def _under_header(self, path: Path, names: list[str], cells: dict[int, list[str]]) -> Table:
+        """Put each line's cells under their columns, leaving out blank and repeated headers."""
         columns = [name.lower().replace(" ", "_") for name in names]
-        cells = {number: row for number, row in cells.items() if any(row) and row != names}
+        cells = {line: row for line, row in cells.items() if any(row) and row != names}
         width = max(i for i, column in enumerate(columns, 1) if column)
-        if ragged := [n for n, row in cells.items() if len(row) < width or any(row[width:])]:
+        if ragged := [line for line, row in cells.items() if len(row) < width or any(row[width:])]:
             self.note(
                 path,
                 f"these lines do not have a cell for each column, and are read from the left: "
@@ -95,9 +100,9 @@ class Sidecars:
             )
         columns = columns[:width]
         rows = {
-            number: dict.fromkeys(columns, MISSING)
+            line: dict.fromkeys(columns, MISSING)
             | {column: cell for column, cell in zip(columns, row, strict=False) if cell}
-            for number, row in cells.items()
+            for line, row in cells.items()
         }
         return Table(path, columns, rows)
 
@@ -108,11 +113,6 @@ def number(cell: object) -> float:
         return float(str(cell).replace(",", ".").replace("−", "-"))
     except ValueError:
         return float("nan")
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
 
 
 def _text(path: Path) -> str:

@@ -6,7 +6,7 @@ from ._marks import is_event as is_event
 from ._marks import mark_breaks as mark_breaks
 from ._marks import samples_of as samples_of
 from ._marks import spans_of as spans_of
-from ._opened import Opened as Opened
+from ._opened import OpenedFile as OpenedFile
 from ._opened import Segments as Segments
 from ._paths import lab_suffix as lab_suffix
 from ._paths import main_file as main_file
@@ -15,5 +15,4 @@ from ._read import adopt as adopt
 from ._read import finish as finish
 from ._read import open_file as open_file
 from ._read import read_file as read_file
-from ._segments import as_epochs as as_epochs
 from ._views import join as join

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+BLOCK_BYTES = 256  # The header has one block about the file, and one for each signal.
 
 
 class Header(NamedTuple):
@@ -20,22 +21,25 @@ class Header(NamedTuple):
 def read_header(path: Path) -> Header:
     """Read a header; one that is malformed raises ValueError or EOFError."""
     with path.open("rb") as stream:
-        head = stream.read(256)
-        n = int(_number(head[252:]))
-        signals = stream.read(256 * max(n, 0))
-    if len(signals) < 256 * n:
+        general = stream.read(BLOCK_BYTES)
+        n_signals = int(_number(general[252:]))
+        signals = stream.read(BLOCK_BYTES * max(n_signals, 0))
+    if len(signals) < BLOCK_BYTES * n_signals:
         raise EOFError("it ends within its header")
 
-    def column(offset: int, width: int) -> list[bytes]:
-        return [signals[offset * n + i * width :][:width].strip() for i in range(n)]
+    def field_of_each_signal(offset: int, width: int) -> list[bytes]:
+        # The signals' blocks are interleaved: all labels come first, then all transducers, …
+        starts = range(offset * n_signals, (offset + width) * n_signals, width)
+        return [signals[start : start + width].strip() for start in starts]
 
+    # The offsets are those of the EDF specification.
     return Header(
-        discontinuous=head[195:197] == b"+D",
-        n_records=int(_number(head[236:244])),
-        duration=float(_number(head[244:252])),
-        labels=[label.decode("latin-1") for label in column(0, 16)],
-        units=column(96, 8),
-        counts=[int(_number(count)) for count in column(216, 8)],
+        discontinuous=general[195:197] == b"+D",
+        n_records=int(_number(general[236:244])),
+        duration=float(_number(general[244:252])),
+        labels=[label.decode("latin-1") for label in field_of_each_signal(offset=0, width=16)],
+        units=field_of_each_signal(offset=96, width=8),
+        counts=[int(_number(count)) for count in field_of_each_signal(offset=216, width=8)],
     )
 
 

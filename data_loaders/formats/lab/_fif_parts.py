@@ -7,11 +7,15 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-_TAG = struct.Struct(">iIii")  # kind, type, size, position of the next tag
-_FILE_ID, _BLOCK_START, _BLOCK_END, _ROLE, _NUMBER, _NAME = 100, 104, 105, 115, 117, 118
-_SAMPLES = (300, 302)  # a buffer of continuous data, and epochs
-_PREVIOUS, _NEXT = 1, 2
+from mne.io.constants import FIFF
+
+_TAG_HEADER = struct.Struct(">iIii")  # kind, type, size, position of the next tag
+_SAMPLE_TAGS = (FIFF.FIFF_DATA_BUFFER, FIFF.FIFF_EPOCH)
+_BLOCK_TAGS = (FIFF.FIFF_BLOCK_START, FIFF.FIFF_BLOCK_END)
+_LINK_TAGS = (FIFF.FIFF_REF_ROLE, FIFF.FIFF_REF_FILE_NUM, FIFF.FIFF_REF_FILE_NAME)
+_MAX_NAME_BYTES = 4096
 # Neuromag's x.fif goes on in x-1.fif, and BIDS' x_split-01_eeg.fif in x_split-02_eeg.fif.
 _NEUROMAG = re.compile(r"(.*)-(\d+)(\.fif|\.fif\.gz|\.gz)", re.IGNORECASE)
 _BIDS = re.compile(r"(.*split-)(\d+)(.*\.(?:fif|gz))", re.IGNORECASE)
@@ -22,42 +26,69 @@ class Outline:
     """One FIF file's blocks, by their codes, and its neighbours."""
 
     blocks: set[int] = field(default_factory=set)
-    follows: bool = False  # Only continuous data says that it has an earlier part.
+    has_earlier_part: bool = False  # Only continuous data says that it has an earlier part.
     next_part: Path | None = None
     closed: bool = False
     ends_in_samples: bool = False
 
 
+class _Tag(NamedTuple):
+    """A tag. Of samples, only the last byte is read, which shows whether they are whole."""
+
+    kind: int
+    data: bytes
+
+    @property
+    def number(self) -> int:
+        return int.from_bytes(self.data[:4], "big")
+
+
 def outline(path: Path) -> Outline:
     """Step through a file's tags, skipping the samples."""
-    found, depth, role, position = Outline(), 0, 0, 0
-    with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as stream:
-        while len(head := stream.read(_TAG.size)) == _TAG.size:
-            kind, _, size, jump = _TAG.unpack(head)
-            if size < 0 or (position == 0 and kind != _FILE_ID):
-                break
-            if kind in _SAMPLES:
-                stream.seek(position + _TAG.size + size - 1)
-                found.ends_in_samples = not stream.read(1)
-            elif kind in (_BLOCK_START, _BLOCK_END, _ROLE, _NUMBER, _NAME):
-                data = stream.read(min(size, 4096))
-                value = int.from_bytes(data[:4], "big")
-                if kind in (_BLOCK_START, _BLOCK_END):
-                    found.blocks.add(value)
-                    depth, role = depth + (1 if kind == _BLOCK_START else -1), 0
-                elif kind == _ROLE:
-                    role = value
-                    found.follows |= role == _PREVIOUS
-                elif role == _NEXT and kind == _NAME:
-                    found.next_part = path.parent / data.decode("latin-1")
-                elif role == _NEXT and not found.next_part:
-                    first = _first_by_name(path) if value > 1 else None
-                    found.next_part = (first or path).with_stem(f"{(first or path).stem}-{value}")
-            if jump < 0 or 0 < jump <= position:
-                break
-            position = stream.seek(jump or position + _TAG.size + size)
-    found.closed = depth == 0
+    found, n_open_blocks, link_role = Outline(), 0, None
+    for tag in _tags(path):
+        if tag.kind in _SAMPLE_TAGS:
+            found.ends_in_samples = not tag.data
+        elif tag.kind in _BLOCK_TAGS:
+            found.blocks.add(tag.number)
+            n_open_blocks += 1 if tag.kind == FIFF.FIFF_BLOCK_START else -1
+            link_role = None
+        elif tag.kind == FIFF.FIFF_REF_ROLE:
+            link_role = tag.number
+            found.has_earlier_part |= link_role == FIFF.FIFFV_ROLE_PREV_FILE
+        elif link_role == FIFF.FIFFV_ROLE_NEXT_FILE:
+            if tag.kind == FIFF.FIFF_REF_FILE_NAME:
+                found.next_part = path.parent / tag.data.decode("latin-1")
+            elif not found.next_part:
+                found.next_part = _numbered_part(path, tag.number)
+    found.closed = n_open_blocks == 0
     return found
+
+
+def _tags(path: Path) -> Iterator[_Tag]:
+    """Yield the tags of samples, blocks and links, as far as the file is sound."""
+    position = 0
+    with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as stream:
+        while len(header := stream.read(_TAG_HEADER.size)) == _TAG_HEADER.size:
+            kind, _, size, next_position = _TAG_HEADER.unpack(header)
+            if size < 0 or (position == 0 and kind != FIFF.FIFF_FILE_ID):
+                return
+            end = position + _TAG_HEADER.size + size
+            if kind in _SAMPLE_TAGS:
+                stream.seek(end - 1)
+                yield _Tag(kind, stream.read(1))
+            elif kind in _BLOCK_TAGS or kind in _LINK_TAGS:
+                yield _Tag(kind, stream.read(min(size, _MAX_NAME_BYTES)))
+            # Zero means that the next tag follows at once. A step back could loop for ever.
+            if next_position < 0 or 0 < next_position <= position:
+                return
+            position = stream.seek(next_position or end)
+
+
+def _numbered_part(path: Path, number: int) -> Path:
+    """Name the part that a link gives only by its number, as Neuromag's software does."""
+    first = path if number <= 1 else _first_by_name(path) or path
+    return first.with_stem(f"{first.stem}-{number}")
 
 
 def chain(first: Path) -> Iterator[tuple[Path, Outline | None]]:

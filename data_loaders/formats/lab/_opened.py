@@ -13,6 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from ..._errors import UnreadableError
 from ..._notes import Kind, Note
 from ..._text import LEGACY_ENCODING
+from ...channels import channel_types
+
+TIME_TOLERANCE = 5e-4  # Files round their times to the millisecond.
+_FLOAT_ERROR = 1e-9
 
 
 class Unit(NamedTuple):
@@ -20,7 +24,9 @@ class Unit(NamedTuple):
 
     text: str
     applied: float  # the volts that MNE took it for
-    reach: float = 0.0  # the largest magnitude that the file can store, in that unit, if known
+    max_magnitude: float = (
+        0.0  # the largest magnitude that the file can store, in that unit, if known
+    )
 
 
 class Segments(NamedTuple):
@@ -32,24 +38,29 @@ class Segments(NamedTuple):
     conditions: Sequence[str] | None = None  # by default, named after the events
 
 
-class Clock(NamedTuple):
+class Timeline(NamedTuple):
     """When each stretch of a recording with gaps began, and where it is stored, in seconds."""
 
     began: NDArray[np.float64]
     edges: NDArray[np.float64]  # one more: the last is the end of the data
 
+    @property
+    def end(self) -> float:
+        """When the last stretch ended."""
+        return float(self.began[-1] + self.edges[-1] - self.edges[-2])
+
     def stored(self, times: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """Return where times are stored and whether they are; one in a gap goes to its edge."""
         times = np.asarray(times, dtype=float)
-        # Half a millisecond, because files round their times.
-        stretch = np.maximum(np.searchsorted(self.began, times + 5e-4, side="right") - 1, 0)
+        n_begun = np.searchsorted(self.began, times + TIME_TOLERANCE, side="right")
+        stretch = np.maximum(n_begun - 1, 0)
         elapsed, length = times - self.began[stretch], np.diff(self.edges)[stretch]
-        recorded = (elapsed >= -5e-4) & (elapsed < length - 1e-9)
+        recorded = (elapsed >= -TIME_TOLERANCE) & (elapsed < length - _FLOAT_ERROR)
         return self.edges[stretch] + np.clip(elapsed, 0, length), recorded
 
 
 @dataclass
-class Opened:
+class OpenedFile:
     """What the reader of one format found."""
 
     path: Path
@@ -58,7 +69,7 @@ class Opened:
     units: dict[str, Unit] = field(default_factory=dict)
     stored_sfreq: dict[str, float] = field(default_factory=dict)
     segments: Segments | None = None
-    clock: Clock | None = None
+    timeline: Timeline | None = None
 
     def note(self, text: str, kind: Kind = "reading") -> None:
         """Remark on the file."""
@@ -72,11 +83,11 @@ class Opened:
     def turn_head(self, right: ArrayLike, front: ArrayLike) -> None:
         """Turn the positions, in which these horizontal directions are the head's."""
         rotation = np.array([right, front, (0, 0, 1)], dtype=float)
-        kinds = self.inst.get_channel_types()
+        kinds = channel_types(self.inst)
         turned = {
             channel["ch_name"]: rotation @ channel["loc"][:3]
-            for channel, kind in zip(self.inst.info["chs"], kinds, strict=True)
-            if kind == "eeg"
+            for channel in self.inst.info["chs"]
+            if kinds[channel["ch_name"]] == "eeg"
         }
         montage = mne.channels.make_dig_montage(turned, coord_frame="head")
         self.inst.set_montage(montage, on_missing="ignore", verbose="error")
@@ -90,10 +101,10 @@ def decode_label(data: bytes) -> str:
         return data.decode(LEGACY_ENCODING, errors="replace")
 
 
-def require(package: str, form: str) -> None:
+def require(package: str, format_name: str) -> None:
     """Say how to install the package with which MNE reads a format, if it is missing."""
     if find_spec(package) is None:
         raise UnreadableError(
-            f"reading {form} needs the package {package}, which is part of the 'readers' extra: "
-            f"pip install {package}"
+            f"reading {format_name} needs the package {package}, which is part of the 'readers' "
+            f"extra: pip install {package}"
         )

@@ -15,11 +15,12 @@ _SUFFIXES = (
     ".cdt", ".dap", ".nedf", ".nxe", ".lay", ".ns3", ".mefd", ".ds", ".sqd", ".con",
 )
 # fmt: on
-# Too common to be taken for EEG unless the file itself is named.
+# These are too common to be taken for EEG unless the file itself is named.
 _VAGUE_SUFFIXES = (".dat", ".data", ".bin", ".raw")
 _BRAINVISION = (".vhdr", ".ahdr")
-# Curry 8 appends its suffixes to the data file's: x.cdt, x.cdt.dpa.
-_HEADERS = {
+# The suffixes of the files through which a file of each suffix is read. Curry 8 appends its
+# suffixes to the data file's (x.cdt, x.cdt.dpa), which an empty one stands for.
+_HEADER_SUFFIXES = {
     ".fdt": (".set",),
     ".eeg": _BRAINVISION,
     ".seg": _BRAINVISION,
@@ -49,7 +50,7 @@ def lab_suffix(name: str, named: bool = False) -> str | None:
 
 def main_file(path: Path) -> Path:
     """Return the file through which a data, marker or continuation file is read."""
-    for suffix in _HEADERS.get(path.suffix.lower(), ()):
+    for suffix in _HEADER_SUFFIXES.get(path.suffix.lower(), ()):
         for header in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
             if header.is_file():
                 return main_file(header)
@@ -61,22 +62,32 @@ def name_subjects(paths: Sequence[Path]) -> tuple[dict[Path, str], list[str]]:
     by_stem = defaultdict(list)
     for path in paths:
         by_stem[_stem(path).casefold()].append(path)
-    names = {}
+    names: dict[Path, str] = {}
     notes: list[str] = []
-    for same in by_stem.values():
-        folders = [path.parent.parts for path in same]
-        shared = [len(set(level)) == 1 for level in zip(*folders, strict=False)]
-        for path in same:
-            own = [p for i, p in enumerate(path.parent.parts) if i >= len(shared) or not shared[i]]
-            twins = Counter(other.parent for other in same)[path.parent] > 1
-            names[path] = "_".join([*own, path.name.replace(".", "_") if twins else _stem(path)])
-        if len(same) > 1:
+    for namesakes in by_stem.values():
+        names |= _tell_apart(namesakes)
+        if len(namesakes) > 1:
             text = (
-                f"{len(same)} files are named {_stem(same[0])!r}. They are separate subjects: "
-                f"{listing(sorted(names[path] for path in same))}."
+                f"{len(namesakes)} files are named {_stem(namesakes[0])!r}. They are separate "
+                f"subjects: {listing(sorted(names[path] for path in namesakes))}."
             )
             notes.append(Note(text, "reading"))
     return names, notes
+
+
+def _tell_apart(namesakes: list[Path]) -> dict[Path, str]:
+    """Name files of one stem by the folders in which they differ, and within one by suffix."""
+    levels = zip(*(path.parent.parts for path in namesakes), strict=False)
+    shared_levels = {level for level, folders in enumerate(levels) if len(set(folders)) == 1}
+    files_in_folder = Counter(path.parent for path in namesakes)
+    names = {}
+    for path in namesakes:
+        folders = [
+            folder for level, folder in enumerate(path.parent.parts) if level not in shared_levels
+        ]
+        file = path.name.replace(".", "_") if files_in_folder[path.parent] > 1 else _stem(path)
+        names[path] = "_".join([*folders, file])
+    return names
 
 
 def _stem(path: Path) -> str:

@@ -7,17 +7,18 @@ from pathlib import Path
 
 import mne
 
-from ..._cohort import Contents
-from ..._errors import InputError, UnreadableError
+from ..._contents import Contents
+from ..._errors import InputError, UnreadableError, describe_error
 from ..._notes import Note
 from ..._text import is_web_page
 from . import systems
 from ._marks import mark_breaks
-from ._opened import Opened, require
+from ._opened import OpenedFile, require
 from ._paths import lab_suffix
 from ._segments import cut_segments, marked_segments
 from ._units import settle_units
 
+# The functions of `systems` are given by name, so that only the one in use is imported.
 _OPENERS = {
     ".edf": "open_edf",
     ".bdf": "open_edf",
@@ -35,7 +36,7 @@ _OPENERS = {
     ".eeg": "open_nihon",
     ".lay": "open_persyst",
 }
-_PACKAGES = {".nedf": ("defusedxml", "NEDF files"), ".mefd": ("pymef", "MEF3 files")}
+_NEEDED_PACKAGES = {".nedf": ("defusedxml", "NEDF files"), ".mefd": ("pymef", "MEF3 files")}
 
 
 def read_file(path: Path) -> Contents:
@@ -43,27 +44,29 @@ def read_file(path: Path) -> Contents:
     return finish(open_file(path))
 
 
-def open_file(path: Path, units: Mapping[str, str] | None = None) -> Opened:
+def open_file(path: Path, units: Mapping[str, str] | None = None) -> OpenedFile:
     """Open a file, in volts. ``units`` are those of the channels whose own are unknown."""
     suffix = lab_suffix(path.name, named=True) or ""
     remarks: list[str] = []
     with _reading(path, remarks):
-        opened = getattr(systems, _OPENERS[suffix])(path) if suffix in _OPENERS else _open(path)
+        opener = getattr(systems, _OPENERS[suffix]) if suffix in _OPENERS else _open_with_mne
+        opened = opener(path)
         settle_units(opened, units or {})
     opened.notes += remarks
     return opened
 
 
-def finish(opened: Opened) -> Contents:
+def finish(opened: OpenedFile) -> Contents:
     """Mark the breaks of continuous data, or cut it if it is in segments."""
     inst = opened.inst
     if isinstance(inst, mne.io.BaseRaw):
         with _reading(opened.path, opened.notes):
-            breaks = mark_breaks(inst)
+            notes_on_breaks = mark_breaks(inst)
             if segments := opened.segments or marked_segments(inst):
                 inst = cut_segments(opened, segments)
             else:
-                opened.notes += [Note(f"{opened.path.name}: {n}", "reading") for n in breaks]
+                for text in notes_on_breaks:
+                    opened.note(text)
     return Contents(inst, str(opened.path), opened.notes, stored_sfreq=opened.stored_sfreq)
 
 
@@ -81,10 +84,10 @@ def adopt(raw: mne.io.BaseRaw) -> tuple[list[str], dict[str, float]]:
     return [*mark_breaks(raw), *notes], stored_sfreq
 
 
-def _open(path: Path) -> Opened:
+def _open_with_mne(path: Path) -> OpenedFile:
     suffix = path.suffix.lower()
-    if suffix in _PACKAGES:
-        require(*_PACKAGES[suffix])
+    if suffix in _NEEDED_PACKAGES:
+        require(*_NEEDED_PACKAGES[suffix])
     if suffix == ".dat":
         with path.open("rb") as stream:
             if not stream.read(16).startswith((b"BCI2000", b"HeaderLen")):
@@ -92,8 +95,8 @@ def _open(path: Path) -> Opened:
                     "it is no BCI2000 file, and no header lies beside it: BrainVision's .vhdr, "
                     "Curry's .dap or Persyst's .lay. Keep a recording's files in one folder."
                 )
-        return Opened(path, mne.io.read_raw_bci2k(path))
-    return Opened(path, mne.io.read_raw(path))
+        return OpenedFile(path, mne.io.read_raw_bci2k(path))
+    return OpenedFile(path, mne.io.read_raw(path))
 
 
 @contextmanager
@@ -112,13 +115,15 @@ def _reading(path: Path, notes: list[str]) -> Iterator[None]:
                 raise
             raise InputError(f"{path}: {_diagnose(path, error)}") from error
     for warning in caught:
-        note = Note(f"While reading {path.name}: {_one_line(warning.message)}", "reading")
+        message = " ".join(str(warning.message).split())
+        note = Note(f"While reading {path.name}: {message}", "reading")
         if issubclass(warning.category, RuntimeWarning | UserWarning) and note not in notes:
             notes.append(note)
 
 
 def _diagnose(path: Path, error: Exception) -> str:
-    detail = _one_line(error).rstrip(".") or type(error).__name__
+    """Say why a file could not be read, and what to do, in words that follow its name."""
+    detail = describe_error(error)
     if not path.exists():
         return "the file is missing, or is a link to content that was not downloaded."
     if isinstance(error, PermissionError):
@@ -144,7 +149,3 @@ def _diagnose(path: Path, error: Exception) -> str:
         f"MNE cannot read it ({detail}). Check that it is what its suffix says, or export it "
         "again, as EDF+, BrainVision or FIF."
     )
-
-
-def _one_line(message: object) -> str:
-    return " ".join(str(message).split())

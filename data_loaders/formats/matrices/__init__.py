@@ -2,6 +2,6 @@
 
 from ._layout import Layout
 from ._matrix import Evidence
-from ._read import is_matrix, read_file, screen
+from ._read import is_array_file, is_matrix, read_file, screen
 
-__all__ = ["Evidence", "Layout", "is_matrix", "read_file", "screen"]
+__all__ = ["Evidence", "Layout", "is_array_file", "is_matrix", "read_file", "screen"]

@@ -7,6 +7,9 @@ from ..._errors import UnreadableError
 from ._layout import AXES
 
 _SHORTEST_TRIAL = 0.5  # seconds
+# Along time, neighbouring values must differ by less than this share of what they do along trials.
+_CLEARLY_SMOOTHER = 0.8
+_VALUES_COMPARED = 256  # along each axis
 
 
 def order_axes(
@@ -22,7 +25,7 @@ def order_axes(
             f"the matrix is {shape}. Continuous data has two axes and epochs have three, none empty"
         )
     if axes is None:
-        axes, remark = _find(data, n_channels or 0, sfreq, shape)
+        axes, remark = _infer_axes(data, n_channels or 0, sfreq, shape)
     if len(axes) != data.ndim:
         raise UnreadableError(f"the matrix is {shape}, but --axes names {len(axes)} axes")
     data = data.transpose([axes.index(axis) for axis in AXES if axis in axes])
@@ -34,7 +37,7 @@ def order_axes(
     return data, remark
 
 
-def _find(
+def _infer_axes(
     data: NDArray[np.generic], n_channels: int, sfreq: float, shape: str
 ) -> tuple[tuple[str, ...], str | None]:
     fitting = [axis for axis, length in enumerate(data.shape) if length == n_channels]
@@ -44,35 +47,38 @@ def _find(
             "name for each channel with --ch-names"
         )
     example = "trial,channel,time" if data.ndim == 3 else "channel,time"
-    settle = f"Give the order of its axes with --axes, such as --axes {example}"
+    advice = f"Give the order of its axes with --axes, such as --axes {example}"
     if len(fitting) > 1:
         raise UnreadableError(
             f"the matrix is {shape}, and more than one axis fits the {n_channels} channel names. "
-            f"{settle}"
+            f"{advice}"
         )
     others = [axis for axis in range(data.ndim) if axis != fitting[0]]
     time = others[0] if data.ndim == 2 else _time_axis(data, others, sfreq)
     if time is None:
         raise UnreadableError(
-            f"the matrix is {shape}, and nothing tells its samples from its trials. {settle}"
+            f"the matrix is {shape}, and nothing tells its samples from its trials. {advice}"
         )
-    axes = tuple({fitting[0]: "channel", time: "time"}.get(at, "trial") for at in range(data.ndim))
+    known = {fitting[0]: "channel", time: "time"}
+    axes = tuple(known.get(axis, "trial") for axis in range(data.ndim))
     if data.ndim == 2:
         return axes, None
     return axes, f"The matrix is read as {' × '.join(axes)}. If that is wrong, give --axes."
 
 
-def _time_axis(data: NDArray[np.generic], pair: list[int], sfreq: float) -> int | None:
+def _time_axis(data: NDArray[np.generic], candidates: list[int], sfreq: float) -> int | None:
     """Choose between two axes: EEG changes less from sample to sample than from trial to trial."""
-    corner = np.asarray(data[:256, :256, :256], dtype=np.float64)
-    steps = [np.abs(np.diff(corner, axis=axis)).ravel() for axis in pair]
+    corner = np.asarray(
+        data[:_VALUES_COMPARED, :_VALUES_COMPARED, :_VALUES_COMPARED], dtype=np.float64
+    )
+    steps = [np.abs(np.diff(corner, axis=axis)).ravel() for axis in candidates]
     if all(np.isfinite(step).any() for step in steps):
         first, second = (np.mean(step[np.isfinite(step)]) for step in steps)
-        if min(first, second) < 0.8 * max(first, second):
-            return pair[int(second < first)]
-    long_enough = [axis for axis in pair if data.shape[axis] >= _SHORTEST_TRIAL * sfreq]
+        if min(first, second) < _CLEARLY_SMOOTHER * max(first, second):
+            return candidates[0] if first < second else candidates[1]
+    long_enough = [axis for axis in candidates if data.shape[axis] >= _SHORTEST_TRIAL * sfreq]
     if len(long_enough) == 1:
         return long_enough[0]
-    # MNE has trial × channel × time, EEGLAB channel × time × trial.
-    usual, other = pair if pair[0] else pair[::-1]
+    # MNE has trial × channel × time, and EEGLAB channel × time × trial. In neither is time first.
+    usual, other = reversed(candidates) if candidates[0] == 0 else candidates
     return usual if data.shape[usual] > data.shape[other] else None

@@ -25,14 +25,22 @@ def read_eea(path: Path, layout: Layout) -> Matrix:
         values = _numbers(read_all(stream, _limits.MAX_TABLE_BYTES))
     names = list(layout.ch_names or _CHANNELS.split())
     # Nothing marks where a channel ends, so a file cut off would shift all but the first.
-    if len(values) % len(names) or not (layout.ch_names or len(values) == len(names) * _N_TIMES):
+    is_whole = len(values) == len(names) * _N_TIMES
+    if layout.ch_names:
+        is_whole = len(values) % len(names) == 0
+    if not is_whole:
         raise UnreadableError(
             f"it holds {len(values):,} values, where an .eea file has {_N_TIMES} for each of "
             f"{len(names)} channels. If it is whole and of another layout, give --ch-names"
         )
-    data = values.reshape(len(names), -1)
-    matrix = Matrix(data, names, layout.sfreq or _SFREQ, layout.unit or "µV", ("channel", "time"))
-    if (names, matrix.sfreq) != (_CHANNELS.split(), _SFREQ):
+    matrix = Matrix(
+        values.reshape(len(names), -1),
+        ch_names=names,
+        sfreq=layout.sfreq or _SFREQ,
+        unit=layout.unit or "µV",
+        axes=("channel", "time"),
+    )
+    if names != _CHANNELS.split() or matrix.sfreq != _SFREQ:
         matrix.note(
             f"The file is read as {len(names)} channels at {matrix.sfreq:g} Hz, as the options "
             f"say, in place of the {_CHANNELS} at {_SFREQ:g} Hz that .eea implies."

@@ -42,14 +42,15 @@ class Layout:
         if unit is not None and unit_named(unit) is None:
             raise InputError(f"The unit must be V, mV or uV, not {unit!r}.")
         return cls(
-            None if sfreq is None else _rate(sfreq),
-            None if ch_names is None else _names(ch_names),
-            None if unit is None else unit_named(unit),
-            variable or None,
-            None if axes is None else _axes(axes),
+            sfreq=None if sfreq is None else _checked_rate(sfreq),
+            ch_names=None if ch_names is None else _checked_names(ch_names),
+            unit=None if unit is None else unit_named(unit),
+            variable=variable or None,
+            axes=None if axes is None else _checked_axes(axes),
         )
 
     def __bool__(self) -> bool:
+        """Tell whether any option is given."""
         return self != Layout()
 
 
@@ -59,7 +60,7 @@ def unit_named(text: str) -> str | None:
     return _PREFIXES.get(match[1]) if match else None
 
 
-def _rate(sfreq: float) -> float:
+def _checked_rate(sfreq: float) -> float:
     try:
         if 0 < float(sfreq) < math.inf:
             return float(sfreq)
@@ -68,13 +69,13 @@ def _rate(sfreq: float) -> float:
     raise InputError(f"The sampling rate must be a positive number of Hz, not {sfreq!r}.")
 
 
-def _names(given: str | os.PathLike[str] | Sequence[str]) -> tuple[str, ...]:
+def _checked_names(given: str | os.PathLike[str] | Sequence[str]) -> tuple[str, ...]:
     origin = "The channel names"
     if not isinstance(given, str | os.PathLike):
         names = [str(name).strip() for name in given]
     elif isinstance(given, str) and _is_list(given):
-        names = [name.strip() for name in re.split("," if "," in given else r"\s+", given.strip())]
-        names = names[:-1] if given.rstrip().endswith(",") else names
+        cells = given.strip().removesuffix(",").split(",") if "," in given else given.split()
+        names = [cell.strip() for cell in cells]
     else:
         origin = f"The channel names in {given}"
         try:
@@ -92,15 +93,19 @@ def _names(given: str | os.PathLike[str] | Sequence[str]) -> tuple[str, ...]:
 
 
 def _is_list(text: str) -> bool:
-    if os.path.exists(os.path.expanduser(text)):  # noqa: PTH110, PTH111 (a long name makes Path raise)
+    """Tell a list of names from the path of a file of them."""
+    # A long list would make pathlib raise an error, where os.path answers no.
+    if os.path.exists(os.path.expanduser(text)):  # noqa: PTH110, PTH111
         return False
-    return "," in text or (" " in text.strip() and not re.search(r"[/\\]|\.[a-z]+$", text))
+    looks_like_path = re.search(r"[/\\]|\.[a-z]+$", text)
+    return "," in text or (" " in text.strip() and not looks_like_path)
 
 
-def _axes(given: str | Sequence[str]) -> tuple[str, ...]:
+def _checked_axes(given: str | Sequence[str]) -> tuple[str, ...]:
     words = re.findall(r"\w+", given) if isinstance(given, str) else list(given)
-    axes = tuple(_AXIS_WORDS.get(w := word.lower().removesuffix("s"), w) for word in words)
-    if sorted(axes) not in (sorted(AXES), sorted(AXES[1:])):
+    singulars = [word.lower().removesuffix("s") for word in words]
+    axes = tuple(_AXIS_WORDS.get(word, word) for word in singulars)
+    if sorted(axes) not in (["channel", "time"], ["channel", "time", "trial"]):
         raise InputError(
             "The axes must be channel and time, and for epochs trial, in the matrix's order, such "
             f"as time,channel or trial,channel,time; not {given!r}."

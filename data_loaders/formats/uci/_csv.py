@@ -10,14 +10,18 @@ from ..._errors import UnreadableError, listing
 from ..._text import Header, find_header, to_numbers
 from ._trial import SUBJECT_ID, Trial, arrange, parse_condition
 
-_NUMBERS = ("trial number", "sample num", "sensor value")
-_WORDS = ("sensor position", "matching condition", "name")
-_COLUMNS = _NUMBERS + _WORDS
+_NUMERIC_COLUMNS = ("trial number", "sample num", "sensor value")
+_TEXT_COLUMNS = ("sensor position", "matching condition", "name")
+_COLUMNS = _NUMERIC_COLUMNS + _TEXT_COLUMNS
+_MIN_KNOWN_COLUMNS = 3
+_MAX_TRIAL_NUMBER = 1e9
 
 
 def find_csv_header(text: str) -> Header | None:
     """Find the header of a Kaggle table, even one that lacks some columns."""
-    return find_header(text, lambda columns: len(set(columns) & set(_COLUMNS)) >= 3)
+    return find_header(
+        text, lambda columns: len(set(columns) & set(_COLUMNS)) >= _MIN_KNOWN_COLUMNS
+    )
 
 
 def subjects_in_csv(text: str) -> set[str]:
@@ -42,7 +46,7 @@ def parse_csv(text: str, subject: str) -> Iterator[Trial | UnreadableError]:
             raise UnreadableError(
                 f"cut off or corrupt: data row {row} has {name[:30]!r} where a subject ID belongs"
             )
-    for column in _NUMBERS:
+    for column in _NUMERIC_COLUMNS:
         rows[column] = to_numbers(rows[column], column)
     rows = rows[rows["name"].str.strip().str.lower() == subject]
     for number, trial in rows.groupby("trial number", dropna=False):
@@ -56,11 +60,12 @@ def _trial(subject: str, number: float, rows: pd.DataFrame) -> Trial:
     conditions = {parse_condition(text) for text in rows["matching condition"].unique()}
     if len(conditions) > 1:
         raise UnreadableError("corrupt: its rows disagree on the condition")
-    if not (0 <= number < 1e9 and number == int(number)):
+    if not (0 <= number < _MAX_TRIAL_NUMBER and number == int(number)):
         raise UnreadableError("corrupt: the trial number is not a whole number")
     channels = rows["sensor position"].cat.remove_unused_categories()
     ch_names, microvolts = arrange(channels, rows["sample num"], rows["sensor value"])
-    return Trial(subject, int(number), *conditions.pop(), ch_names, microvolts)
+    condition, error = conditions.pop()
+    return Trial(subject, int(number), condition, error, ch_names, microvolts)
 
 
 def _complete_header(text: str) -> Header:
@@ -74,7 +79,7 @@ def _complete_header(text: str) -> Header:
 
 def _read_rows(text: str) -> pd.DataFrame:
     header = _complete_header(text)
-    if "\0" in text:  # pandas would end the number there, without complaint
+    if "\0" in text:  # pandas would end the number there, without complaint.
         raise UnreadableError("corrupt: it holds zero bytes")
     # Spreadsheets write empty rows as bare delimiters, and joined files repeat the header.
     title = re.escape(text[: header.end].rstrip("\n").rsplit("\n", 1)[-1])
@@ -85,7 +90,7 @@ def _read_rows(text: str) -> pd.DataFrame:
             io.BytesIO(body.encode()),
             sep=header.delimiter,
             header=None,
-            dtype={where[name]: "category" for name in _WORDS},
+            dtype={where[name]: "category" for name in _TEXT_COLUMNS},
             skipinitialspace=True,
             na_filter=False,
             low_memory=False,
@@ -99,6 +104,6 @@ def _read_rows(text: str) -> pd.DataFrame:
             f"have {rows.shape[1]}"
         )
     table = pd.DataFrame({name: rows[column] for name, column in where.items()})
-    for name in _WORDS:  # pandas may make numbers of categories that look like them.
+    for name in _TEXT_COLUMNS:  # pandas may make numbers of categories that look like them.
         table[name] = table[name].cat.rename_categories(str)
     return table

@@ -5,21 +5,22 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
+import mne
 import numpy as np
 import pandas as pd
 
 from ... import _limits
-from ..._cohort import Contents
+from ..._contents import Contents
 from ..._errors import InputError, UnreadableError, listing
 from ..._notes import Note
-from ..._recording import make_epochs
 from ..._text import decode, is_web_page
-from ...channels import UCI_CHANNELS, UCI_OTHER_CHANNELS
+from ...channels import UCI_CHANNELS, UCI_OTHER_CHANNELS, set_types
+from ...signals import eeg_info, make_epochs
 from .._archives import ARCHIVE_SUFFIX, Location, read_all, read_head, walk
 from ._csv import find_csv_header, parse_csv, subjects_in_csv
-from ._layouts import parse_text, subject_in_header
+from ._text_format import parse_text, subject_in_header
 from ._trial import N_TIMES, SFREQ, SUBJECT_ID, Trial
 
 _HEAD_BYTES = 4096
@@ -29,7 +30,12 @@ _CLUTTER = re.compile(
     re.IGNORECASE,
 )
 
-_Found = tuple[Location, Trial]
+
+class _Found(NamedTuple):
+    """A trial, and the file that it came from."""
+
+    where: Location
+    trial: Trial
 
 
 def is_clutter(name: str) -> bool:
@@ -80,15 +86,19 @@ def read_subject(subject: str, locations: Sequence[Location]) -> Contents:
             if isinstance(outcome, UnreadableError):
                 skipped.append((str(where), Note(str(outcome), "reading")))
             else:
-                found.append((where, outcome))
+                found.append(_Found(where, outcome))
                 _limits.check_tensor_size(origin, *outcome.microvolts.shape, len(found))
     if not found:
         causes = listing((f"{file}: {reason}" for file, reason in sorted(skipped)), 3, "; ")
         raise InputError(f"Subject {subject} has no readable trial. {causes or origin}.")
-    found.sort(key=lambda item: (item[1].number, item[0]))
-    found = _drop_duplicates(_drop_incomplete(found, skipped), skipped)
+    found.sort(key=lambda item: (item.trial.number, item.where))
+    found = _drop_incomplete(found, skipped)
+    found = _drop_duplicates(found, skipped)
     _check_samples(found)
+    return Contents(_as_epochs(found), origin, _oddities([item.trial for item in found]), skipped)
 
+
+def _as_epochs(found: list[_Found]) -> mne.EpochsArray:
     trials = [trial for _, trial in found]
     table = pd.DataFrame(
         [(trial.number, trial.condition, trial.error, str(where)) for where, trial in found],
@@ -97,16 +107,16 @@ def read_subject(subject: str, locations: Sequence[Location]) -> Contents:
     volts = np.stack([trial.microvolts for trial in trials])
     volts *= 1e-6
     volts += 0.0  # Spreadsheets drop the sign of -0.000, which must not change the fingerprint.
-    epochs = make_epochs(volts, trials[0].ch_names, SFREQ, table)
-    others = dict.fromkeys(UCI_OTHER_CHANNELS & set(epochs.ch_names), "misc")
-    epochs.set_channel_types(others, on_unit_change="ignore", verbose="error")
-    return Contents(epochs, origin, _oddities(trials), skipped)
+    info = eeg_info(trials[0].ch_names, SFREQ)
+    epochs = make_epochs(volts, info, table["condition"].tolist(), metadata=table)
+    set_types(epochs, dict.fromkeys(UCI_OTHER_CHANNELS & set(epochs.ch_names), "misc"))
+    return epochs
 
 
 def _common_folder(locations: Sequence[Location]) -> str:
     try:
         return os.path.commonpath([where.path for where in locations])
-    except ValueError:  # on different Windows drives
+    except ValueError:  # The files lie on different Windows drives.
         return str(locations[0].path)
 
 
@@ -145,7 +155,7 @@ def _parse(stream: IO[bytes], subject: str) -> Iterator[Trial | UnreadableError]
 
 def _drop_incomplete(found: list[_Found], skipped: list[tuple[str, str]]) -> list[_Found]:
     """Skip trials that lack channels: a table cut off between two looks whole by itself."""
-    fullest, reference = max(found, key=lambda item: len(item[1].ch_names))
+    fullest, reference = max(found, key=lambda item: len(item.trial.ch_names))
     kept = []
     for where, trial in found:
         if foreign := sorted(set(trial.ch_names) - set(reference.ch_names)):
@@ -157,19 +167,18 @@ def _drop_incomplete(found: list[_Found], skipped: list[tuple[str, str]]) -> lis
             reason = f"cut off: trial {trial.number} lacks {listing(missing)}"
             skipped.append((str(where), Note(reason, "reading")))
         else:
-            kept.append((where, trial))
+            kept.append(_Found(where, trial))
     return kept
 
 
 def _drop_duplicates(found: list[_Found], skipped: list[tuple[str, str]]) -> list[_Found]:
     kept: dict[int, _Found] = {}
     for where, trial in found:
-        first_place, first = kept.setdefault(trial.number, (where, trial))
+        first_place, first = kept.setdefault(trial.number, _Found(where, trial))
         if first is trial:
             continue
-        if (first.condition, first.error) != (trial.condition, trial.error) or not np.array_equal(
-            first.microvolts, trial.microvolts, equal_nan=True
-        ):
+        same_labels = first.condition == trial.condition and first.error == trial.error
+        if not (same_labels and np.array_equal(first.microvolts, trial.microvolts, equal_nan=True)):
             raise InputError(
                 f"{first_place} and {where} are both trial {trial.number} of {trial.subject}, "
                 "but they differ. Remove the wrong one."
@@ -180,7 +189,7 @@ def _drop_duplicates(found: list[_Found], skipped: list[tuple[str, str]]) -> lis
 
 
 def _check_samples(found: list[_Found]) -> None:
-    longest, reference = max(found, key=lambda item: item[1].microvolts.shape[1])
+    longest, reference = max(found, key=lambda item: item.trial.microvolts.shape[1])
     for where, trial in found:
         if trial.microvolts.shape != reference.microvolts.shape:
             raise InputError(

@@ -54,26 +54,31 @@ def arrange(
     """
     microvolts = to_numbers(values, "value")
     times = to_numbers(samples, "sample number")
-    spelled = [str(name).strip().upper() for name in channels.array.categories.tolist()]
-    spelled = [_SPELLING.get(name, name) for name in spelled]
-    names = sorted(set(spelled), key=lambda name: (_ORDER.get(name, len(_ORDER)), name))
-    index = {name: row for row, name in enumerate(names)}
-    rows = np.array([index[name] for name in spelled])[channels.array.codes]
+    names, rows = _index_channels(channels)
     if not ((times >= 0) & (times < len(times)) & (times == np.floor(times))).all():
         raise UnreadableError("cut off or corrupt: the sample numbers do not count up from 0")
     n_times = int(times.max()) + 1
-    counts = np.bincount(rows, minlength=len(names))
-    if (counts != n_times).any():
-        row = int(np.argmax(counts != n_times))
+    rows_per_channel = np.bincount(rows, minlength=len(names))
+    if (rows_per_channel != n_times).any():
+        row = int(np.argmax(rows_per_channel != n_times))
         raise UnreadableError(
-            f"cut off or corrupt: channel {names[row]!r} has {counts[row]} rows for "
+            f"cut off or corrupt: channel {names[row]!r} has {rows_per_channel[row]} rows for "
             f"{n_times} samples"
         )
     cells = rows * n_times + times.astype(np.intp)
-    counts = np.bincount(cells)
-    if counts.max() > 1:
-        row, time = divmod(int(counts.argmax()), n_times)
+    rows_per_cell = np.bincount(cells)
+    if rows_per_cell.max() > 1:
+        row, time = divmod(int(rows_per_cell.argmax()), n_times)
         raise UnreadableError(f"corrupt: sample {time} of channel {names[row]} comes twice")
     grid = np.empty(len(cells))
     grid[cells] = microvolts
     return tuple(names), grid.reshape(len(names), n_times)
+
+
+def _index_channels(channels: pd.Series) -> tuple[list[str], NDArray[np.intp]]:
+    """Return the channels in the published spelling and order, and each row's index among them."""
+    upper_case = [str(name).strip().upper() for name in channels.array.categories.tolist()]
+    spelled = [_SPELLING.get(name, name) for name in upper_case]
+    names = sorted(set(spelled), key=lambda name: (_ORDER.get(name, len(_ORDER)), name))
+    index = {name: row for row, name in enumerate(names)}
+    return names, np.array([index[name] for name in spelled])[channels.array.codes]

@@ -12,8 +12,9 @@ import numpy as np
 
 from ...._errors import UnreadableError
 from ...._limits import check_tensor_size
+from ....channels import set_types
 from .._marks import add_bad, add_breaks, is_break, to_samples
-from .._opened import Opened
+from .._opened import OpenedFile
 from .._segments import note_rejected
 
 _FIELDS = ("EEG", "ALLEEG", "nbchan", "pnts", "trials", "chanlocs", "chaninfo", "event")
@@ -24,42 +25,51 @@ _NOSES = {
     "-Y": ((0, -1, 0), (1, 0, 0)),
 }
 _TYPES = {"veog": "eog", "heog": "eog", "ekg": "ecg", "trig": "stim", "fid": "misc"}
+_MATLAB_HEADER_BYTES = 128
 
 
-def open_eeglab(path: Path) -> Opened:
+def open_eeglab(path: Path) -> OpenedFile:
     """Open a .set file, continuous or epoched."""
     _check_end(path)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about MATLAB objects among the fields that no one uses
+    # The warnings are about MATLAB objects among the fields that are not used.
+    with warnings.catch_warnings(action="ignore"):
         fields = _fields(path)
         shape = [int(fields.get(key, 1)) for key in ("nbchan", "pnts", "trials")]
+        _, n_times, n_trials = shape
         _check_data_file(path, shape)
-        if shape[2] > 1:
+        if n_trials > 1:
             check_tensor_size(str(path), *shape)
-        read = mne.read_epochs_eeglab if shape[2] > 1 else mne.io.read_raw_eeglab
-        opened = Opened(path, read(path, verbose="error"))
+        read = mne.read_epochs_eeglab if n_trials > 1 else mne.io.read_raw_eeglab
+        opened = OpenedFile(path, read(path, verbose="error"))
 
-    channels = zip(opened.inst.ch_names, _rows(fields.get("chanlocs"), "labels"), strict=False)
-    kinds = {name: _TYPES.get(str(row.get("type")).strip().lower()) for name, row in channels}
-    kinds = {name: kind for name, kind in kinds.items() if kind}
-    opened.inst.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
+    _apply_types(opened.inst, _rows(fields.get("chanlocs"), "labels"))
     about = fields.get("chaninfo")
     if isinstance(about, dict) and (axes := _NOSES.get(str(about.get("nosedir")).upper())):
         opened.turn_head(*axes)
-    _mark(opened, _rows(fields.get("event"), "latency"), length=shape[1])
+    _mark(opened, _rows(fields.get("event"), "latency"), length=n_times)
     with path.open("rb") as stream:
         if stream.read(10) == b"MATLAB 7.3":
             _shorten_codes(opened.inst)
     return opened
 
 
+def _apply_types(inst: mne.io.BaseRaw | mne.BaseEpochs, chanlocs: list[dict[str, Any]]) -> None:
+    """Apply the types of channels that MNE does not know by EEGLAB's names for them."""
+    types = {}
+    for name, channel in zip(inst.ch_names, chanlocs, strict=False):
+        if kind := _TYPES.get(str(channel.get("type")).strip().lower()):
+            types[name] = kind
+    set_types(inst, types)
+
+
 def _check_end(path: Path) -> None:
     """Step through the variables of a MATLAB 5 file. Its reader passes over one that is cut off."""
     size = path.stat().st_size
     with path.open("rb") as stream:
-        head = stream.read(128)
+        head = stream.read(_MATLAB_HEADER_BYTES)
         if not (head.startswith(b"MATLAB 5") and head.endswith(b"IM")):
             return
+        # Each variable starts with four bytes for its type and four for its length.
         while len(tag := stream.read(8)) == 8:
             if stream.seek(int.from_bytes(tag[4:], "little"), os.SEEK_CUR) > size:
                 raise EOFError("it ends within a variable")
@@ -95,32 +105,33 @@ def _check_data_file(path: Path, shape: list[int]) -> None:
         from pymatreader import read_mat
 
         stored = read_mat(path, variable_names=("EEG", "data"))
-        if isinstance(stored.get("EEG", stored).get("data"), str):  # and not in the .set itself
+        if isinstance(stored.get("EEG", stored).get("data"), str):  # It names the data file.
             raise UnreadableError(
                 f"{data.name} is cut off: it holds fewer than {' × '.join(map(str, shape))} "
                 "values. Download or copy it again."
             )
 
 
-def _mark(opened: Opened, events: list[dict[str, Any]], length: int) -> None:
+def _mark(opened: OpenedFile, events: list[dict[str, Any]], length: int) -> None:
     """Honour the breaks and bad spans that ERPLAB and importers keep in an event's other fields."""
     inst = opened.inst
-    breaks, bad = [], []
+    breaks, bad_starts, bad_stops = [], [], []
     for event in events:
         if not np.isfinite(latency := _number(event.get("latency"))):
             continue
-        sample = int(to_samples(latency - 1, 1))
-        texts = [str(event.get(key)) for key in ("type", "code", "codelabel")]
-        if any(map(is_break, texts)):
+        sample = int(to_samples(latency - 1, sfreq=1))  # Latencies count samples, from 1.
+        if any(is_break(str(event.get(key))) for key in ("type", "code", "codelabel")):
             breaks.append(sample)
-        elif texts[1] == "Bad Interval":
-            bad.append((sample, sample + int(np.fmax(_number(event.get("duration")), 1))))
+        elif str(event.get("code")) == "Bad Interval":
+            bad_starts.append(sample)
+            bad_stops.append(sample + int(np.fmax(_number(event.get("duration")), 1)))
     if isinstance(inst, mne.io.BaseRaw):
         opened.note_lost_events(max(len(events) - len(inst.annotations), 0))
         add_breaks(inst, breaks)
-        add_bad(inst, [start for start, _ in bad], [stop for _, stop in bad], "BAD_interval")
+        add_bad(inst, bad_starts, bad_stops, "BAD_interval")
         return
-    inside = [sample for sample in breaks if sample % length] + [start for start, _ in bad]
+    # A break between two epochs harms neither.
+    inside = [sample for sample in breaks if sample % length] + bad_starts
     spoilt = sorted({sample // length for sample in inside} & set(range(len(inst))))
     inst.drop(spoilt, reason="BAD boundary", verbose="error")
     note_rejected(opened, len(spoilt))

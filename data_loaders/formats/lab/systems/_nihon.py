@@ -5,13 +5,13 @@ from pathlib import Path
 import mne
 
 from ...._errors import UnreadableError
-from ....channels import standard_names
+from ....channels import set_types, standard_names
 from .._marks import breaks_of
-from .._opened import Opened, decode_label
+from .._opened import OpenedFile, decode_label
 from .._views import in_blocks
 
 
-def open_nihon(path: Path) -> Opened:
+def open_nihon(path: Path) -> OpenedFile:
     """Open an .eeg file that has no BrainVision header."""
     with path.open("rb") as stream:
         head = stream.read(16)
@@ -30,7 +30,7 @@ def open_nihon(path: Path) -> Opened:
     # MNE takes any name with a capital Z, such as CZ, for the Z electrode of the amplifier.
     named = zip(raw.ch_names, standard_names(raw.ch_names), strict=True)
     midline = {name: "eeg" for name, electrode in named if electrode and name.endswith("Z")}
-    raw.set_channel_types(midline, on_unit_change="ignore")
+    set_types(raw, midline)
     # MNE misreads a span that starts within one block and ends in another.
     breaks = breaks_of(raw).tolist()
-    return Opened(path, in_blocks(raw, breaks) if breaks else raw)
+    return OpenedFile(path, in_blocks(raw, breaks) if breaks else raw)

@@ -8,12 +8,15 @@ import mne
 import numpy as np
 
 from .._marks import add_breaks
-from .._opened import Opened, decode_label
+from .._opened import OpenedFile, decode_label
 
-_DAY = 86400
+_SECONDS_IN_A_DAY = 86400
+# A jump is no gap within two samples, plus the drift of the amplifier's clock from the computer's.
+_TOLERANCE_IN_SAMPLES = 2
+_MAX_DRIFT = 1e-4
 
 
-def open_persyst(path: Path) -> Opened:
+def open_persyst(path: Path) -> OpenedFile:
     """Open a .lay file."""
     content = path.read_bytes()
     text = decode_label(content)
@@ -23,10 +26,12 @@ def open_persyst(path: Path) -> Opened:
     stamps = re.findall(r"(\d+)\s*=\s*([\d.]+)", section[1] if section else "")
     samples, times = np.array(stamps, dtype=float).reshape(-1, 2).T
     elapsed = np.diff(samples) / raw.info["sfreq"]
-    jumps = abs((np.diff(times) - elapsed + _DAY / 2) % _DAY - _DAY / 2)
-    # The amplifier's clock and the computer's drift apart.
-    add_breaks(raw, samples[1:][jumps > 2 / raw.info["sfreq"] + 1e-4 * elapsed])
-    return Opened(path, raw)
+    # The time of day starts again at midnight, so a jump of a whole day is none.
+    jumps = (np.diff(times) - elapsed) % _SECONDS_IN_A_DAY
+    jumps = np.minimum(jumps, _SECONDS_IN_A_DAY - jumps)
+    tolerance = _TOLERANCE_IN_SAMPLES / raw.info["sfreq"] + _MAX_DRIFT * elapsed
+    add_breaks(raw, samples[1:][jumps > tolerance])
+    return OpenedFile(path, raw)
 
 
 def _open_recoded(path: Path, text: str) -> mne.io.BaseRaw:

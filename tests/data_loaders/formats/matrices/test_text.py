@@ -8,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from data_loaders import InputError, electrodes, load
-from data_loaders.formats.matrices._clock import counter_breaks, read_clock
+from data_loaders.formats.matrices._clock import read_clock
+from data_loaders.formats.matrices._gaps import counter_breaks
 
 NAMES = ["TP9", "AF7", "AF8", "TP10"]
 N = 1024

@@ -14,26 +14,27 @@ from ...channels import UCI_CHANNELS
 from ._fast import read_published
 from ._trial import SUBJECT_ID, Trial, arrange, parse_condition
 
+_HEADER_CHARACTERS = 4096
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _SUBJECT = re.compile(rf"^[ \t]*#\s*({SUBJECT_ID})\.rd\b", _FLAGS)
 _N_CHANNELS = re.compile(r"\b(\d{1,4})\s+chans\b", _FLAGS)
 _UNITS = re.compile(r"#\s*3[.,]906\d*\s+msecs\s+[uµμ]V\b", _FLAGS)
 _TRIAL = re.compile(r"#([^#\n]{1,80}?)\btrial\s+(\d{1,9})\s*$", _FLAGS)
-_FIRST_ROW = re.compile(r"^[ \t]*\d", _FLAGS)
+_FIRST_DATA_ROW = re.compile(r"^[ \t]*\d", _FLAGS)
 
 
 def subject_in_header(text: str) -> str | None:
     """Return the subject that a trial's header names, or None for any other text."""
-    match = _SUBJECT.search(text, 0, 4096)
+    match = _SUBJECT.search(text, 0, _HEADER_CHARACTERS)
     return match[1].lower() if match else None
 
 
 def parse_text(text: str) -> Trial:
     """Parse a trial, or raise UnreadableError."""
-    start = _SUBJECT.search(text, 0, 4096)
+    start = _SUBJECT.search(text, 0, _HEADER_CHARACTERS)
     if not start:
         raise UnreadableError("corrupt: it lacks a UCI header" if text.strip() else "empty file")
-    first_row = _FIRST_ROW.search(text, start.end())
+    first_row = _FIRST_DATA_ROW.search(text, start.end())
     if not first_row:
         raise UnreadableError("header only: it holds no samples")
     header = text[start.end() : first_row.start()]
@@ -60,9 +61,9 @@ def parse_text(text: str) -> Trial:
 
 def _read_any_layout(body: str, number: int) -> tuple[tuple[str, ...], NDArray[np.float64]]:
     rows = _read_rows(body)
-    if (to_numbers(rows[0], "trial number") != number).any():
+    if (to_numbers(rows["trial"], "trial number") != number).any():
         raise UnreadableError(f"corrupt: the header says trial {number}, but not every row does")
-    arranged = arrange(rows[1], rows[2], rows[3])
+    arranged = arrange(rows["channel"], rows["sample"], rows["value"])
     # Values have three decimals, which tells a missing line end from a missing digit.
     if not re.search(r"(\s|[.,]\d{3,})\Z", body[-30:]):
         raise UnreadableError("cut off in the last value")
@@ -70,7 +71,7 @@ def _read_any_layout(body: str, number: int) -> tuple[tuple[str, ...], NDArray[n
 
 
 def _read_rows(body: str) -> pd.DataFrame:
-    if "\0" in body:  # pandas would end the number there, without complaint
+    if "\0" in body:  # pandas would end the number there, without complaint.
         raise UnreadableError("corrupt: it holds zero bytes")
     if " #" in body or "\t#" in body:
         body = re.sub(r"(?m)^[ \t]+", "", body)
@@ -89,4 +90,4 @@ def _read_rows(body: str) -> pd.DataFrame:
         raise UnreadableError("corrupt: its rows do not all have four fields") from error
     if rows.shape[1] != 4:
         raise UnreadableError("cut off or corrupt: its rows do not have four fields")
-    return rows
+    return rows.set_axis(["trial", "channel", "sample", "value"], axis=1)

@@ -1,6 +1,7 @@
 """List the arrays of a NumPy file without reading them."""
 
 import math
+import pickle
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,10 +13,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _limits
-from ..._errors import UnreadableError
+from .... import _limits
+from ...._errors import UnreadableError
 
-PICKLE = (
+PICKLE_REFUSAL = (
     "it holds pickled Python objects, which are never loaded, since they can run code. Save the "
     "samples as a plain array of numbers"
 )
@@ -40,6 +41,9 @@ class Variable:
         return tuple(length for length in self.shape if length != 1)
 
 
+Variables = dict[str, Variable]
+
+
 @contextmanager
 def open_npy(path: Path) -> Iterator[dict[str, Variable]]:
     """Offer the one array of an .npy file, under the name ``""``."""
@@ -52,21 +56,23 @@ def open_npz(path: Path) -> Iterator[dict[str, Variable]]:
     with zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         yield {
-            member.filename[:-4]: _variable(partial(archive.open, member), member.file_size)
+            member.filename.removesuffix(".npy"): _variable(
+                partial(archive.open, member), member.file_size
+            )
             for member in members[: _limits.MAX_MEMBERS]
         }
 
 
 def _variable(opener: Callable[[], IO[bytes]], n_bytes: int) -> Variable:
-    form = np.lib.format
+    npy = np.lib.format
     with opener() as stream:
-        if stream.read(1) == b"\x80":
-            raise UnreadableError(PICKLE)
+        if stream.read(1) == pickle.PROTO:
+            raise UnreadableError(PICKLE_REFUSAL)
         stream.seek(0)
-        first = form.read_magic(stream) == (1, 0)
-        shape, _, dtype = (form.read_array_header_1_0 if first else form.read_array_header_2_0)(
-            stream
-        )
+        if npy.read_magic(stream) == (1, 0):
+            shape, _, dtype = npy.read_array_header_1_0(stream)
+        else:
+            shape, _, dtype = npy.read_array_header_2_0(stream)
         n_bytes -= stream.tell()
 
     def load() -> NDArray[Any]:
@@ -75,6 +81,6 @@ def _variable(opener: Callable[[], IO[bytes]], n_bytes: int) -> Variable:
                 f"it is cut off, with {n_bytes:,} of its {needed:,} bytes of samples. Copy it again"
             )
         with opener() as stream:
-            return form.read_array(stream, allow_pickle=False)
+            return npy.read_array(stream, allow_pickle=False)
 
     return Variable(shape, "O" if dtype.hasobject else dtype.kind, load)
