@@ -1,5 +1,6 @@
 """Which Matplotlib figures each kind of result gets, and their files."""
 
+import importlib
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,12 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from data_loaders import Note
+
 from .. import plotting
 from ..groups import Comparison
 from ..subject import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ..cortex import Cortex
 
 FORMATS = ("png", "svg", "pdf")
 
@@ -25,6 +30,7 @@ _STYLE: Any = {
     "figure.constrained_layout.use": False,
     "figure.autolayout": False,
 }
+_CORTEX_TITLES = {"source_couplings": "Coupled sources", "region_power": "Power by region"}
 _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -32,14 +38,15 @@ _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 class ReportFigure:
     """A figure that is yet to be drawn.
 
-    It names its function of `plotting` and does not hold it, so that a run can list its figures
-    without waiting for Matplotlib to be imported.
+    It names its function and does not hold it, so that a run can list its figures without
+    waiting for Matplotlib to be imported.
     """
 
     name: str
     title: str
     function: str
     arguments: tuple[Any, ...]
+    package: str = "plotting"
 
     @property
     def file_name(self) -> str:
@@ -48,7 +55,16 @@ class ReportFigure:
 
     def draw(self) -> "Figure":
         """Return the figure."""
-        return getattr(plotting, self.function)(*self.arguments)
+        package = importlib.import_module(f"..{self.package}", __package__)
+        return getattr(package, self.function)(*self.arguments)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """The PNG files of the figures that could be drawn, by name, and a note on each other."""
+
+    files: dict[str, bytes]
+    notes: list[str]
 
 
 def subject_figures(result: Result) -> list[ReportFigure]:
@@ -125,6 +141,17 @@ def _contrast_figures(comparison: Comparison) -> list[ReportFigure]:
     ]
 
 
+def cortex_figures(located: "Cortex") -> list[ReportFigure]:
+    """Return the figures of the sources, and those of their change between groups."""
+    figures = []
+    for prefix, own in (("", located), ("interaction_", located.interaction)):
+        if own is None:
+            continue
+        for name, title in _CORTEX_TITLES.items():
+            figures.append(ReportFigure(prefix + name, title, f"plot_{name}", (own,), "cortex"))
+    return figures
+
+
 def by_band(figures: Mapping[str, list[ReportFigure]]) -> dict[str, list[ReportFigure]]:
     """Keep the file names of several bands' figures apart."""
     if len(figures) == 1:
@@ -147,6 +174,19 @@ def render(figures: Iterable[ReportFigure], formats: Sequence[str] = ("png",)) -
             for suffix in formats:
                 files[f"{figure.name}.{suffix}"] = _file(drawn, suffix)
     return files
+
+
+def render_each(figures: Iterable[ReportFigure]) -> Drawn:
+    """Draw the figures as PNG. One that fails costs only itself, and never a fit or a report."""
+    files: dict[str, bytes] = {}
+    notes: list[str] = []
+    for figure in figures:
+        try:
+            files |= render([figure])
+        except Exception as error:  # Fonts, back ends and libraries fail in many ways.
+            cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
+            notes.append(Note(f"The figure {figure.file_name} could not be drawn ({cause})."))
+    return Drawn(files, notes)
 
 
 def render_subject(result: Result) -> dict[str, bytes]:
