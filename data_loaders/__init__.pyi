@@ -1,5 +1,9 @@
 from . import electrodes as electrodes
 from ._cohort import Cohort as Cohort
+from ._copies import Excerpt as Excerpt
+from ._copies import copies_note as copies_note
+from ._copies import excerpt_of as excerpt_of
+from ._copies import find_copies as find_copies
 from ._cut_epochs import cut_epochs as cut_epochs
 from ._errors import InputError as InputError
 from ._errors import listing as listing
@@ -10,3 +14,4 @@ from ._recording import Recording as Recording
 from ._recording import signals_of as signals_of
 from .channels import standard_names as standard_names
 from .signals import find_cut as find_cut
+from .tables import repeats_note as repeats_note

@@ -6,19 +6,9 @@ from dataclasses import dataclass, field
 import mne
 import pandas as pd
 
+from ._contents import Contents
 from ._errors import UnknownSubjectError, listing, printable
-from ._recording import Recording, skipped_table
-
-
-@dataclass
-class Contents:
-    """What a reader found in one subject's files."""
-
-    inst: mne.io.BaseRaw | mne.BaseEpochs
-    origin: str
-    notes: list[str] = field(default_factory=list)
-    skipped: list[tuple[str, str]] = field(default_factory=list)
-    stored_sfreq: dict[str, float] = field(default_factory=dict)  # see Recording
+from ._recording import Recording, recording_from, skipped_table
 
 
 @dataclass(frozen=True)
@@ -35,22 +25,25 @@ class Source:
         default_factory=dict, repr=False, compare=False
     )
     fields: Mapping[str, str] = field(default_factory=dict, compare=False)  # of the pattern
+    # Each of these reads one combination of session and task, such as "ses-1_task-rest", of a
+    # BIDS participant who has several.
+    occasions: Mapping[str, Callable[[], Contents]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
     # These are paths, or places within an archive.
     files: Sequence[object] = field(default=(), repr=False, compare=False)
 
     def read(self) -> Recording:
         """Read the subject's samples."""
-        found = self.reader()
-        return Recording(
-            found.inst,
-            subject=self.subject,
-            origin=printable(found.origin),
-            group=self.group,
-            montage=self.montage,
-            skipped=_printable_rows(found.skipped),
-            notes=map(printable, found.notes),
-            person=self.person,
-            stored_sfreq=found.stored_sfreq,
+        return self._recording(self.reader())
+
+    def read_part(self, name: str) -> Recording:
+        """Read one of `parts` or of `occasions` alone."""
+        return self._recording({**self.parts, **self.occasions}[name]())
+
+    def _recording(self, found: Contents) -> Recording:
+        return recording_from(
+            found, subject=self.subject, group=self.group, montage=self.montage, person=self.person
         )
 
 

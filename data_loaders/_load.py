@@ -7,11 +7,12 @@ from pathlib import Path
 
 from ._cohort import Cohort
 from ._errors import InputError, listing
+from ._notes import kind_of
 from ._search import Inventory, search
 from ._sources import find_sources, participant_tables
 from .channels import Montage, resolve_montage
 from .formats import matrices
-from .tables import Pattern, gather
+from .tables import Pattern, gather, notes_on_people
 
 PathLike = str | os.PathLike[str]
 
@@ -22,6 +23,7 @@ def load(
     montage: Montage | None = None,
     groups: PathLike | Mapping[str, str | None] | None = None,
     group_column: str | None = None,
+    person_column: str | None = None,
     cache_dir: PathLike | None = None,
     mirror: str | None = None,
     sfreq: float | None = None,
@@ -45,11 +47,14 @@ def load(
         Positions to use in place of the files' own or the standard ones: the name of one of
         MNE's montages, or a file that MNE reads as one.
     groups : path or mapping, optional
-        A table with a row for each recording or person, or a mapping from either to a group.
-        Its groups replace those of UCI IDs and of BIDS' participants.tsv. Its other columns
-        join ``Cohort.table``, and one named ``person`` says whose each recording is.
+        A table (text or .xlsx) with a row for each recording or person, or a mapping from
+        either to a group. Its groups replace those of UCI IDs and of BIDS' participants.tsv.
+        Its other columns join ``Cohort.table``.
     group_column : str, optional
         The column of groups in that table or in participants.tsv; by default ``group``.
+    person_column : str, optional
+        The column of that table that says whose each recording is. By default it is found by
+        its heading, such as ``person`` or ``participant``, or by its values.
     cache_dir : path, optional
         Where downloads are kept; by default ``$EEGSYGLASSO_CACHE``, or else the user's cache.
     mirror : str, optional
@@ -111,7 +116,9 @@ def load(
         notes_on_names = []
     given_groups = _absolute(groups) if isinstance(groups, str | os.PathLike) else groups
     participants = participant_tables(inventory)
-    table, notes_on_table = gather(found, participants, fields, given_groups, group_column)
+    table, notes_on_table = gather(
+        found, participants, fields, given_groups, group_column, person_column
+    )
 
     sources = [
         replace(
@@ -124,6 +131,10 @@ def load(
         for source in found
     ]
     notes = [*inventory.notes, *notes_on_names, *notes_on_pattern, *notes_on_table]
+    if not person_column:
+        notes += notes_on_people(sources, path_pattern)
+    # A doubt about who is who comes first, since it can change every test.
+    notes.sort(key=lambda note: kind_of(note) != "people")
     return Cohort(sources, inventory.skipped, notes, table)
 
 

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ._cohort import Source
+from ._contents import Contents
 from ._errors import InputError, listing, printable
 from ._search import Inventory
 from .formats import bids, lab, matrices, uci
@@ -45,13 +47,31 @@ def _uci_sources(inventory: Inventory) -> list[Source]:
 def _bids_sources(inventory: Inventory) -> list[Source]:
     sources = []
     for (_, subject), runs in inventory.bids.items():
-        parts = {
-            name: partial(bids.read_participant, runs_of_part)
-            for name, runs_of_part in bids.parts_of(runs).items()
-        }
-        reader = partial(bids.read_participant, tuple(runs))
-        sources.append(Source(subject, reader, person=_clean_id(subject), parts=parts, files=runs))
+        occasions = _by_occasion(runs)
+        source = Source(
+            subject,
+            reader=partial(bids.read_participant, tuple(runs)),
+            person=_clean_id(subject),
+            parts=_bids_readers(bids.parts_of(runs)),
+            occasions=_bids_readers(occasions) if len(occasions) > 1 else {},
+            files=runs,
+        )
+        sources.append(source)
     return sources
+
+
+def _bids_readers(runs: Mapping[str, Sequence[Path]]) -> dict[str, Callable[[], Contents]]:
+    return {name: partial(bids.read_participant, tuple(own)) for name, own in runs.items()}
+
+
+def _by_occasion(runs: Sequence[Path]) -> dict[str, list[Path]]:
+    """Sort a BIDS participant's files by what their names say apart from the run."""
+    occasions = defaultdict(list)
+    for path in runs:
+        entities = path.name.split("_")[1:-1]
+        kept = [entity for entity in entities if not entity.startswith(("run-", "split-"))]
+        occasions["_".join(kept)].append(path)
+    return occasions
 
 
 def _lab_sources(inventory: Inventory) -> tuple[list[Source], list[str]]:

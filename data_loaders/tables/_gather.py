@@ -23,6 +23,7 @@ def gather(
     fields: Mapping[str, Column],
     groups: Path | Mapping[str, str | None] | None,
     group_column: str | None,
+    person_column: str | None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the cohort's table, and notes.
 
@@ -32,13 +33,15 @@ def gather(
     has_table = isinstance(groups, Path) or (groups is None and bool(participants))
     if group_column and not has_table:
         raise InputError(f"There is no table to take column {group_column!r} from. Give one.")
+    if person_column and not isinstance(groups, Path):
+        raise InputError(f"There is no table to take column {person_column!r} from. Give one.")
     known = _CohortTable(sources, fields, group_column)
     for path, subjects in participants.items():
         column = group_column if groups is None else None
         if column or path.exists():
             known.add_participants(path, subjects, column, replaced=groups is not None)
     if isinstance(groups, Path):
-        known.add_table(read_table(groups, group_column))
+        known.add_table(read_table(groups, group_column, person_column))
     elif groups is not None:
         cells = [tidy(group) for group in groups.values()]
         known.add_mapping(Table("The groups mapping", {"subject": list(map(tidy, groups))}, cells))

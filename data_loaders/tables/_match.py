@@ -10,6 +10,7 @@ from .._errors import InputError, listing
 from .._notes import Note
 from .._text import LEGACY_ENCODING, fold
 from ._cells import blank_missing, one_spelling, tidy
+from ._person_column import find_person_column
 from ._read import ID_COLUMNS, Table
 
 Column = dict[str, str]  # each subject's cell, which is empty where it is missing
@@ -44,7 +45,8 @@ def match(table: Table, persons: Column) -> Matched:
     own_rows = _rows_of(ids, recordings)
 
     named: Column = {}
-    person_column = next((name for name in table.columns if fold(name) == "person"), None)
+    person_column, notes_on_persons = find_person_column(table, id_column, own_rows, persons)
+    notes += notes_on_persons
     if person_column is not None:
         named = _names(table.columns[person_column], "person", persons, [own_rows], origin, notes)
     if person_column == id_column:  # It says nothing new of those whose person is known.
@@ -53,7 +55,8 @@ def match(table: Table, persons: Column) -> Matched:
 
     columns = {}
     for name, cells in table.columns.items():
-        if name == person_column or (cells is table.groups and fold(name) == "group"):
+        # The cohort's own columns of these names hold the persons and the groups.
+        if fold(name) == "person" or (cells is table.groups and fold(name) == "group"):
             continue
         columns[name], conflicts = _cells_by_subject(blank_missing(cells), persons, rows)
         if conflicts and name != id_column:
@@ -118,8 +121,12 @@ class _Index:
             if name:
                 self._by_key[_key(name)].setdefault(name, []).append(subject)
 
-    def __contains__(self, name: str) -> bool:
-        return bool(self._candidates(name))
+    def __len__(self) -> int:
+        return sum(len(names) for names in self._by_key.values())
+
+    def count(self, cells: Iterable[str]) -> int:
+        """Return how many different names the cells refer to."""
+        return len({name for cell in cells for name in self._candidates(cell)})
 
     def find(self, name: str) -> list[str]:
         """Return the subjects of that name: one for a recording, perhaps several for a person."""
@@ -133,8 +140,13 @@ class _Index:
         return next(iter(found.values()), [])
 
     def _candidates(self, name: str) -> dict[str, list[str]]:
-        stem = _FILE_SUFFIX.sub("", tidy(name))
-        return self._by_key.get(_key(name)) or self._by_key.get(_key(stem), {})
+        # A file's ID is its stem, after those of its folders that tell it from its namesakes.
+        parts = re.split(r"[/\\]", _FILE_SUFFIX.sub("", tidy(name)))
+        spellings = [name, *("_".join(parts[first:]) for first in range(len(parts)))]
+        for spelling in spellings:
+            if found := self._by_key.get(_key(spelling)):
+                return found
+        return {}
 
 
 def _id_column(table: Table, recordings: _Index, persons: _Index, notes: list[str]) -> str:
@@ -145,19 +157,27 @@ def _id_column(table: Table, recordings: _Index, persons: _Index, notes: list[st
         raise InputError(f"{table.origin} has no column of subjects. Add one named 'subject'.")
     # A column without a name is an index if there is a named one, as R and pandas write it.
     first = sorted(others[:2], key=lambda name: name == "column 1")
-    matching = [
-        name
-        for candidates in (known, first)
-        for index in (recordings, persons)
-        for name in candidates
-        if any(cell in index for cell in table.columns[name])
-    ]
-    chosen = (matching or known or first)[0]
+    # A column further right may hold numbers that are IDs by chance, so it must name everyone.
+    complete = [name for name in others if recordings.count(table.columns[name]) == len(recordings)]
+    chosen = (
+        _best_match(table, known, recordings)
+        or _best_match(table, complete, recordings)
+        or _best_match(table, known, persons)
+        or _best_match(table, first, recordings)
+        or _best_match(table, first, persons)
+        or (known or first)[0]
+    )
     if chosen not in known:
         number = list(table.columns).index(chosen) + 1
         cause = f"finds no subject in {known[0]!r}" if known else "has no column 'subject'"
         notes.append(Note(f"{table.origin} {cause}; column {number} is read as the IDs.", "groups"))
     return chosen
+
+
+def _best_match(table: Table, columns: list[str], index: _Index) -> str | None:
+    """Return the first of the columns that refers to the most names, unless that is none."""
+    counts = {name: index.count(table.columns[name]) for name in columns}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def _rows_of(ids: list[str], index: _Index) -> dict[str, list[int]]:

@@ -7,24 +7,24 @@ from collections.abc import Mapping, Sequence
 from .._errors import InputError, listing, printable
 from .._notes import Note
 from ._cells import tidy
+from ._repeats import is_run_label
 
 _EXAMPLE = "as in '{group}/{person}.mat' or '{person}_{group}.edf'"
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*+)")
 _SUFFIX = re.compile(r"(\.[a-z]\w*)(\.gz)?$", re.IGNORECASE)
-_PERSON_LIKE = ("subject", "sub", "subj", "participant", "id", "patient", "name")
+# This field is a person's name that is only unique within the person's group.
+PERSON_IN_GROUP = "person_in_group"
+_NAME_FIELDS = ("group", "person", PERSON_IN_GROUP)
 
 _FieldsByFile = dict[object, dict[str, str]]
 
 
 class Pattern:
-    """The end of a path, with ``{fields}`` and ``*`` that each stay within one name."""
+    """The end of a path, with ``{fields}``, ``*`` and ``?`` that each stay within one name."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        # Any folders may come before the pattern and any suffix after it, so ./, **/ and .*
-        # add nothing.
-        plain = re.sub(r"^(\.?/|\*\*/)+|/+$|\.\*$", "", tidy(text).replace("\\", "/"))
-        self._tokens = _TOKEN.split(plain)
+        self._tokens = split_pattern(text)
         self._check()
         # Where a name can be divided in several ways, these two give its first field the most
         # and the least.
@@ -48,21 +48,18 @@ class Pattern:
             }
             for name in by_file[files[0]]
         }
-        if "person" not in columns:
-            notes += [
-                f"Recordings share the pattern's {{{name}}}, yet count as different people. "
-                "If they are one person's, call the field {person}."
-                for name, column in columns.items()
-                if name.casefold() in _PERSON_LIKE and len(set(column.values())) < len(column)
-            ]
+        if PERSON_IN_GROUP in columns:
+            columns["person"] = {
+                subject: f"{columns['group'][subject]}_{name}"
+                for subject, name in columns.pop(PERSON_IN_GROUP).items()
+            }
         return columns, [Note(text, "groups") for text in notes]
 
     def _divide(self, files: Sequence[object]) -> tuple[_FieldsByFile, list[str]]:
         """Return each file's fields, with a note if the pattern fits in more than one way."""
         greedy = {path: _read(self._greedy, path) or {} for path in files}
         lazy = {path: _read(self._lazy, path) or {} for path in files}
-        # In s_01_rest or s01_eyes_open, the true division is the one whose parts recur.
-        best = min(greedy, lazy, key=_n_distinct_values)
+        best = min(greedy, lazy, key=_implausibility)
         unsure = [path for path in files if greedy[path] != lazy[path]]
         if not unsure:
             return best, []
@@ -74,7 +71,6 @@ class Pattern:
         return best, [note]
 
     def _check(self) -> None:
-        # The tokens alternate between plain text and a field or a star.
         literals, slots = self._tokens[::2], self._tokens[1::2]
         names = [slot[1:-1].strip() for slot in slots if slot.startswith("{")]
         if any("{" in literal or "}" in literal for literal in literals):
@@ -85,6 +81,8 @@ class Pattern:
             problem = f"has the field {{{bad[0]}}}. Name a field with letters, digits and _"
         elif not all(literals[1:-1]):
             problem = "has two fields with nothing between them. Give the text that divides them"
+        elif PERSON_IN_GROUP in names and "group" not in map(str.lower, names):
+            problem = f"has {{{PERSON_IN_GROUP}}}, and so needs {{group}} too"
         else:
             return
         raise InputError(f"The pattern {self.text!r} {problem}, {_EXAMPLE}.")
@@ -94,14 +92,22 @@ class Pattern:
         for token in self._tokens:
             if token.startswith("{"):
                 name = token[1:-1].strip()
-                name = name.lower() if name.lower() in ("group", "person") else name
+                name = name.lower() if name.lower() in _NAME_FIELDS else name
                 parts.append(f"(?P={name})" if name in seen else f"(?P<{name}>{field})")
                 seen.add(name)
             elif token.startswith("*"):
                 parts.append("[^/]*")
             else:
-                parts.append(re.escape(token))
+                parts.append(re.escape(token).replace(r"\?", "[^/]"))
         return re.compile(rf"(?:^|/){''.join(parts)}\Z", re.IGNORECASE)
+
+
+def split_pattern(text: str) -> list[str]:
+    """Return a pattern's tokens, which alternate between plain text and a field or a star."""
+    # Any folders may come before the pattern and any suffix after it, so ./, **/ and .* add
+    # nothing.
+    plain = re.sub(r"^(\.?/|\*\*/)+|/+$|\.\*$", "", tidy(text).replace("\\", "/"))
+    return _TOKEN.split(plain)
 
 
 def _read(regex: re.Pattern[str], path: object) -> dict[str, str] | None:
@@ -111,15 +117,22 @@ def _read(regex: re.Pattern[str], path: object) -> dict[str, str] | None:
     return found.groupdict() if found else None
 
 
-def _n_distinct_values(by_file: _FieldsByFile) -> int:
-    return len({item for fields in by_file.values() for item in fields.items()})
+def _implausibility(by_file: _FieldsByFile) -> tuple[bool, int]:
+    """Rank a way to divide the names, the likeliest lowest.
+
+    Nobody is called run1. Beyond that, in s_01_rest or s01_eyes_open the true division is the one
+    whose parts recur.
+    """
+    person_is_a_run = all(is_run_label(fields.get("person", "")) for fields in by_file.values())
+    values = {item for fields in by_file.values() for item in fields.items()}
+    return person_is_a_run, len(values)
 
 
 def _one_value(field: str, subject: str, values: set[str]) -> str:
     """Return the value that all of a subject's files give a field, or else nothing."""
     if len(values) == 1:
         return next(iter(values))
-    if field in ("group", "person"):
+    if field in _NAME_FIELDS:
         raise InputError(
             f"The pattern gives the files of {subject} more than one {field}: "
             f"{listing(sorted(values))}. They are one subject; to compare its tasks, sessions "

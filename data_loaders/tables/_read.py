@@ -16,6 +16,7 @@ from .._text import (
     split_rows,
 )
 from ..formats import read_table_bytes
+from ._workbook import is_workbook, read_sheets
 
 # A column of IDs is looked for under these names, in this order.
 ID_COLUMNS = (
@@ -41,13 +42,13 @@ class Table:
     columns: dict[str, list[str]]
     groups: list[str] | None
     notes: list[str] = field(default_factory=list)
+    person_column: str | None = None  # as the user named it
 
 
-def read_table(path: Path, group_column: str | None) -> Table:
+def read_table(path: Path, group_column: str | None, person_column: str | None = None) -> Table:
     """Read a table, which must have a column of groups only if one is named."""
     try:
-        data = read_table_bytes(path)
-        text = decode(data).replace("\0", "")  # Fixed-width exports pad with zero bytes.
+        text, notes = _sheet_text(path, group_column) if is_workbook(path) else _file_text(path)
         if not text.strip():
             raise InputError(f"{path} is empty. It needs the columns 'subject' and 'group'.")
         header = _find_columns(text, group_column, path)
@@ -68,14 +69,46 @@ def read_table(path: Path, group_column: str | None) -> Table:
         if heading or any(cells):
             columns[name] = cells
 
-    notes = _notes_on_short_rows(rows, header, path)
-    if detect_encoding(data) == LEGACY_ENCODING:
-        text = (
-            f"{path} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it "
-            "as UTF-8."
+    notes = _notes_on_short_rows(rows, header, path) + notes
+    return Table(str(path), columns, groups, notes, person_column)
+
+
+def _file_text(path: Path) -> tuple[str, list[str]]:
+    """Return the content of a text file, and a note if its encoding was guessed."""
+    data = read_table_bytes(path)
+    text = decode(data).replace("\0", "")  # Fixed-width exports pad with zero bytes.
+    if detect_encoding(data) != LEGACY_ENCODING:
+        return text, []
+    note = (
+        f"{path} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it "
+        "as UTF-8."
+    )
+    return text, [Note(note, "groups")]
+
+
+def _sheet_text(path: Path, group_column: str | None) -> tuple[str, list[str]]:
+    """Return the sheet of a workbook that holds the table, and a note if there are others."""
+    sheets = read_sheets(path)
+    if len(sheets) <= 1:
+        return "".join(sheets.values()), []
+
+    def with_column(*names: str) -> list[str]:
+        return [
+            title
+            for title, text in sheets.items()
+            if find_header(text, lambda columns: not set(columns).isdisjoint(names))
+        ]
+
+    candidates = with_column(fold(group_column or "group")) or with_column(*ID_COLUMNS)
+    if len(candidates) > 1:
+        raise UnreadableError(
+            f"its sheets {listing(map(repr, candidates))} could each be the table. Hide or remove "
+            "all but one, or join them in one sheet"
         )
-        notes.append(Note(text, "groups"))
-    return Table(str(path), columns, groups, notes)
+    chosen = (candidates or list(sheets))[0]
+    others = listing(repr(title) for title in sheets if title != chosen)
+    note = f"Of {path}, the sheet {chosen!r} is read, and not {others}."
+    return sheets[chosen], [Note(note, "groups")]
 
 
 def _data_rows(rows: dict[int, list[str]], header: Header, path: Path) -> dict[int, list[str]]:

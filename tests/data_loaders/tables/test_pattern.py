@@ -69,7 +69,7 @@ def test_bad_patterns(study, pattern, message):
 
 def test_a_field_that_looks_like_the_person_is_not_taken_for_it(study):
     cohort = load(study("s1_a.edf", "s1_b.edf"), pattern="{subject}_{group}.edf")
-    assert "call the field {person}" in cohort.notes[0]
+    assert "--pattern '{person}_{group}.edf'" in cohort.notes[0]
 
 
 def test_a_subject_of_many_files(uci, write, tmp_path):
