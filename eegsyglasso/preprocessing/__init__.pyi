@@ -10,6 +10,9 @@ from ._prepare import condition_names as condition_names
 from ._prepare import errors_naming as errors_naming
 from ._prepare import names as names
 from ._prepare import prepare as prepare
+from ._prepare import prepare_with_survey as prepare_with_survey
 from ._prepare import survey as survey
 from ._recipe import Recipe as Recipe
 from ._recipe import surrogate as surrogate
+from ._signal_quality import QUALITY_COLUMNS as QUALITY_COLUMNS
+from ._signal_quality import SignalQuality as SignalQuality

@@ -28,7 +28,7 @@ def find_flat(
     data: TrialData, channels: Channels, continuous: bool
 ) -> tuple[NDArray[np.bool_], list[Note]]:
     """Tell which (trial, channel) are flat, by comparing each channel with itself."""
-    ranges, notes = data.peak_to_peak, []
+    ranges, notes = data.recorded_range, []
     steps_between_epochs = np.ptp(data.mean, axis=0)
     if continuous and not ranges.any() and steps_between_epochs.any():
         # Filtering precedes cutting, so steps between epochs still leave something to fit.

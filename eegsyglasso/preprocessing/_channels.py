@@ -28,6 +28,7 @@ class Channels:
     # The sound scalp channels, among which a noisy one stands out. Picking or rebuilding some
     # of them does not change this list, and so does not change which are found to be noisy.
     compared: list[int]
+    marked_bad: set[int]
     dropped: dict[int, Note] = field(default_factory=dict)  # with the reason
     rebuilt: dict[int, Note] = field(default_factory=dict)  # with the reason
     unpicked: set[int] = field(default_factory=set)
@@ -66,6 +67,7 @@ def choose_channels(recording: Recording, settings: Settings) -> Channels:
         positions=recording.positions,
         on_scalp=[kind in SCALP_TYPES for kind in signals.types],
         compared=list(sound),
+        marked_bad={signals.ch_names.index(name) for name in signals.inst.info["bads"]},
     )
     for name in settings.interpolate or ():
         _mark_for_rebuilding(channels, name)
@@ -116,8 +118,8 @@ def _drop_excluded(channels: Channels, recording: Recording, settings: Settings)
         if types[channel] == "stim":  # Trigger codes are no signal, so they are never a node.
             channels.dropped[channel] = Note(reason or "trigger channel", "unchosen")
         elif reason and (settings.channels == "scalp" or channel in channels.rebuilt):
-            marked_bad = channels.on_scalp[channel]
-            channels.reject(channel, Note(reason, "artefact" if marked_bad else "unchosen"))
+            is_bad_electrode = channels.on_scalp[channel]
+            channels.reject(channel, Note(reason, "artefact" if is_bad_electrode else "unchosen"))
         elif reason:
             # The channel is a node on request, but takes no part in a reference.
             channels.on_scalp[channel] = False

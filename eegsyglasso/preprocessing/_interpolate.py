@@ -5,9 +5,9 @@ A spline alone is an exact sum of other channels, which a precision matrix turns
 
 import zlib
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_loaders import Note, listing
 
@@ -21,38 +21,38 @@ _N_NEIGHBOURS = 4  # Their residuals show what the rebuilt channel's own would b
 _MAX_PREDICTORS = 16
 _MAX_PREDICTORS_PER_TRIAL = 2
 _MAX_RESIDUALS = 800
-
-
-@dataclass(frozen=True, eq=False)
-class _Interpolation:
-    """How one channel is rebuilt."""
-
-    method: str
-    weights: Array  # of the measured channels
-    residuals: Array  # (trial, channel, time): what similar channels keep to themselves
+_BY_SPLINE = "by spherical splines"
+_BY_MEAN = "for lack of positions as the mean of the other channels"
 
 
 def with_rebuilt(data: Array, channels: Channels, seed: int) -> tuple[Array, list[Note]]:
     """Return (trial, node, time) data, given that of the measured channels, and notes."""
     if not channels.rebuilt:
         return data, []
-    n_trials, _, n_times = data.shape
-    nodes = channels.nodes
-    whole = np.empty((n_trials, len(nodes), n_times))
-    whole[:, np.searchsorted(nodes, channels.measured)] = data
+    whole = interpolated(data, channels)
     sample = sample_of_trials(data)
     sample = sample - sample.mean(axis=0)
 
     rebuilt_by_method = defaultdict(list)
     for channel, reason in sorted(channels.rebuilt.items()):
         label = channels.labels[channel]
-        interpolation = _plan_interpolation(channel, channels, sample)
         # A channel's noise depends on its label, and not on which others are rebuilt with it.
         rng = np.random.default_rng([seed, zlib.crc32(label.encode(errors="replace"))])
-        noise = _noise_like(interpolation.residuals, n_trials, rng)
-        whole[:, nodes.index(channel)] = interpolation.weights @ data + noise
-        rebuilt_by_method[interpolation.method].append(f"{label} ({reason})")
+        residuals = _residuals_near(channel, channels, sample)
+        whole[:, channels.nodes.index(channel)] += _noise_like(residuals, len(data), rng)
+        method = _BY_SPLINE if _has_spline(channel, channels) else _BY_MEAN
+        rebuilt_by_method[method].append(f"{label} ({reason})")
     return whole, [_describe(method, rebuilt) for method, rebuilt in rebuilt_by_method.items()]
+
+
+def interpolated(data: Array, channels: Channels) -> Array:
+    """Return (..., node, time) data, given that of the measured channels, without any noise."""
+    nodes = channels.nodes
+    whole = np.empty((*data.shape[:-2], len(nodes), data.shape[-1]))
+    whole[..., np.searchsorted(nodes, channels.measured), :] = data
+    for channel in channels.rebuilt:
+        whole[..., nodes.index(channel), :] = _weights_for(channel, channels) @ data
+    return whole
 
 
 def _describe(method: str, rebuilt: list[str]) -> Note:
@@ -63,25 +63,41 @@ def _describe(method: str, rebuilt: list[str]) -> Note:
     return Note(text, "method")
 
 
-def _plan_interpolation(channel: int, channels: Channels, sample: Array) -> _Interpolation:
-    """Choose a spline where there are positions, and else the mean of the scalp channels."""
-    target = channels.positions[channel]
-    positions = channels.positions[channels.measured]
-    on_scalp = np.array(channels.on_scalp)[channels.measured]
-    placed = on_scalp & np.isfinite(positions).all(axis=1)
-    weights = np.zeros(len(positions))
+def _on_scalp(channels: Channels) -> NDArray[np.bool_]:
+    """Tell which of the measured channels lie on the scalp."""
+    return np.array(channels.on_scalp)[channels.measured]
 
-    if np.isfinite(target).all() and placed.sum() >= _MIN_PLACED:
-        weights[placed] = spline_weights(positions[placed], target)
-        distances = np.linalg.norm(positions[placed] - target, axis=1)
-        nearest = np.argsort(distances)[:_N_NEIGHBOURS].tolist()
-        residuals = _regression_residuals(sample[:, placed], nearest)
-        return _Interpolation("by spherical splines", weights, residuals)
 
-    weights[on_scalp] = 1 / on_scalp.sum()
-    residuals = sample[:, on_scalp] - sample[:, on_scalp].mean(axis=1, keepdims=True)
-    method = "for lack of positions as the mean of the other channels"
-    return _Interpolation(method, weights, residuals)
+def _placed(channels: Channels) -> NDArray[np.bool_]:
+    """Tell which of the measured channels have a position on the scalp."""
+    return _on_scalp(channels) & np.isfinite(channels.positions[channels.measured]).all(axis=1)
+
+
+def _has_spline(channel: int, channels: Channels) -> bool:
+    has_position = np.isfinite(channels.positions[channel]).all()
+    return bool(has_position and _placed(channels).sum() >= _MIN_PLACED)
+
+
+def _weights_for(channel: int, channels: Channels) -> Array:
+    """Return the measured channels' weights: a spline, or else the mean over the scalp."""
+    if not _has_spline(channel, channels):
+        return _on_scalp(channels) / _on_scalp(channels).sum()
+    placed, weights = _placed(channels), np.zeros(len(channels.measured))
+    known = channels.positions[channels.measured][placed]
+    weights[placed] = spline_weights(known, channels.positions[channel])
+    return weights
+
+
+def _residuals_near(channel: int, channels: Channels, sample: Array) -> Array:
+    """Return the (trial, channel, time) part that channels like this one keep to themselves."""
+    if not _has_spline(channel, channels):
+        scalp = sample[:, _on_scalp(channels)]
+        return scalp - scalp.mean(axis=1, keepdims=True)
+    placed = _placed(channels)
+    known = channels.positions[channels.measured][placed]
+    distances = np.linalg.norm(known - channels.positions[channel], axis=1)
+    nearest = np.argsort(distances)[:_N_NEIGHBOURS].tolist()
+    return _regression_residuals(sample[:, placed], nearest)
 
 
 def _regression_residuals(data: Array, channels: list[int]) -> Array:

@@ -7,6 +7,13 @@ from data_loaders import Note, listing
 
 from .._settings import Settings
 
+_CORRECTIONS = [
+    "Blinks were looked for on EOG channels and frontal electrodes. During each, the output below "
+    "25 Hz of a minimum-variance spatial filter for the mean blink was replaced by a blink-free "
+    "piece of the same output. Horizontal eye movements were not corrected.",
+    "Where mains hum at 50 or 60 Hz or a harmonic stood out of the spectrum, it was fitted as a "
+    "sinusoid in windows of up to 1 s and subtracted.",
+]
 _REFERENCES = {
     "recorded": "The reference was left as recorded.",
     "average": "The scalp channels were re-referenced to their average.",
@@ -15,12 +22,15 @@ _REFERENCES = {
 
 
 def describe_preparation(settings: Settings) -> list[str]:
-    """Return the methods sentences on selection, filter, cleaning and reference.
+    """Return the methods sentences on selection, correction, filter, cleaning and reference.
 
     What depends on the recording (cutting, resampling, how much was cleaned or interpolated)
     is in its notes of the kind "method".
     """
-    sentences = [*_describe_selection(settings), _describe_filter(settings)]
+    sentences = _describe_selection(settings)
+    if settings.clean:
+        sentences += _CORRECTIONS
+    sentences.append(_describe_filter(settings))
     if settings.clean:
         sentences.append(
             "Channels that were far noisier than the others or unrelated to them were rejected, "
@@ -53,7 +63,7 @@ def describe_suspects(
         f"Likely artefacts were found in {' and in '.join(places)}. They were used, and a few can "
         "change most of a graph. To leave them out, give --clean (in Python, clean=True)."
     )
-    return [Note(text, "quality")]
+    return [Note(text, "artefact")]
 
 
 def tally(reasons: Iterable[str]) -> str:

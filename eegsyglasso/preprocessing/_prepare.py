@@ -13,8 +13,11 @@ from data_loaders import InputError, Note, Recording, signals_of
 
 from .._settings import Settings, combine
 from ._interpolate import with_rebuilt
+from ._measure_quality import measure_quality
 from ._recipe import Recipe
 from ._select import Selection, select
+from ._signal_quality import SignalQuality
+from ._unfiltered import UnfilteredTrials
 from .artefacts import bridging_notes
 
 Data: TypeAlias = Recording | mne.BaseEpochs | mne.io.BaseRaw
@@ -47,9 +50,12 @@ class Prepared:
     interpolated : dict
         Why each node that was rebuilt from the others was, by label.
     onsets : ndarray, shape (n_trials,), or None
-        Seconds from the start of continuous data at which each trial starts; None for epochs.
+        The second of the recording at which each trial starts. None for ready-cut epochs whose
+        file does not say when they were recorded.
     recipe : Recipe
         All that decided how the samples were transformed, as a hashable value.
+    signal_quality : SignalQuality
+        The recording's blinks, hum, muscle activity, rank and reference.
     """
 
     tensor: NDArray[np.float64]
@@ -64,11 +70,28 @@ class Prepared:
     interpolated: dict[str, str] = field(default_factory=dict)
     onsets: NDArray[np.float64] | None = None
     recipe: Recipe | None = None
+    signal_quality: SignalQuality | None = None
+    _unfiltered: UnfilteredTrials | None = None
 
     @property
     def sfreq(self) -> float:
         """The sampling rate of `tensor`, in Hz."""
         return float((len(self.times) - 1) / (self.times[-1] - self.times[0]))
+
+    def unfiltered_trials(self) -> Iterator[NDArray[np.float64]]:
+        """Read the trials of `tensor` again, without the band filter and at the recorded rate.
+
+        They are cleaned, rebuilt and referenced as the tensor is, and cover the same time
+        window. A recording that is read from its file needs that file to be still in place.
+
+        Yields
+        ------
+        ndarray, shape (n_trials_in_block, n_nodes, n_recorded_times)
+            A few trials at a time, in the order of `trials` and in the unit of `tensor`.
+        """
+        if self._unfiltered is None:
+            raise InputError("Only trials that come from prepare() can be read again.")
+        return iter(self._unfiltered)
 
 
 @dataclass(frozen=True)
@@ -111,34 +134,19 @@ def prepare(
     InputError
         If the data does not suit the settings, or too few trials or channels are left.
     """
-    recording, settings = as_recording(data), combine(settings, options)
+    prepared, _ = prepare_with_survey(as_recording(data), combine(settings, options), progress)
+    return prepared
+
+
+def prepare_with_survey(
+    recording: Recording, settings: Settings, progress: bool = False
+) -> tuple[Prepared, Survey]:
+    """Return what `prepare` and `survey` do, for the cost of the first."""
     with errors_naming(recording):
         selection = select(recording, settings, progress=progress)
         recipe = _make_recipe(recording, selection, settings)
-    channels, trials, kept = selection.channels, selection.trials, selection.kept
-    samples, notes = with_rebuilt(selection.data, channels, settings.seed)
-    in_band = trials.timing.decimate_to_band(selection.data)
-    notes += bridging_notes(in_band, channels.labels_of(channels.measured))
-    if len(kept) < _FEW_TRIALS:
-        text = f"Only {len(kept)} trials were used, so the graphs are unreliable."
-        notes.append(Note(text, "quality"))
-    n_recorded = len(recording.ch_names)
-    return Prepared(
-        tensor=recipe.to_tensor(samples),
-        ch_names=[channels.names[channel] for channel in channels.nodes],
-        labels=list(recipe.labels),
-        positions=channels.positions[channels.nodes],
-        times=trials.timing.target.times,
-        trials={trial: trials.conditions[trial] for trial in kept.tolist()},
-        dropped_channels={
-            channels.names[i]: why for i, why in sorted(channels.dropped.items()) if i < n_recorded
-        },
-        dropped_trials=dict(selection.dropped),
-        notes=[*recording.notes, *selection.notes, *notes],
-        interpolated={channels.labels[i]: why for i, why in sorted(channels.rebuilt.items())},
-        onsets=trials.cut.starts[kept] / recording.sfreq if trials.cut else None,
-        recipe=recipe,
-    )
+        prepared = _make_prepared(recording, selection, recipe, settings)
+    return prepared, _make_survey(recording, selection, recipe)
 
 
 def survey(recording: Recording, settings: Settings) -> Survey:
@@ -146,24 +154,7 @@ def survey(recording: Recording, settings: Settings) -> Survey:
     with errors_naming(recording):
         selection = select(recording, settings, filtered=False)
         recipe = _make_recipe(recording, selection, settings)
-    channels, whole = selection.channels, selection.trials.whole
-    return Survey(
-        labels=recipe.labels,
-        unusable={
-            channels.labels[channel]: reason
-            for channel, reason in sorted(channels.dropped.items())
-            if channels.on_scalp[channel]
-            and channel not in channels.unpicked
-            and reason.kind == "artefact"
-        },
-        n_trials=len(selection.kept),
-        recorded_sfreq=recording.sfreq,
-        span=(whole.first, whole.last),
-        start=recipe.timing.target.first,
-        sfreq=recipe.timing.target.rate,
-        n_times=recipe.timing.target.size,
-        continuous=recording.continuous,
-    )
+    return _make_survey(recording, selection, recipe)
 
 
 def condition_names(recording: Recording) -> set[str]:
@@ -187,6 +178,61 @@ def errors_naming(recording: Recording) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{recording.origin} ({recording.subject}): {error}") from error
+
+
+def _make_prepared(
+    recording: Recording, selection: Selection, recipe: Recipe, settings: Settings
+) -> Prepared:
+    channels, trials, kept = selection.channels, selection.trials, selection.kept
+    samples, notes = with_rebuilt(selection.data, channels, settings.seed)
+    in_band = trials.timing.decimate_to_band(selection.data)
+    notes += bridging_notes(in_band, channels.labels_of(channels.measured))
+    if len(kept) < _FEW_TRIALS:
+        text = f"Only {len(kept)} trials were used, so the graphs are unreliable."
+        notes.append(Note(text, "quality"))
+    n_recorded = len(recording.ch_names)
+    window = trials.timing.recorded.within(settings.window)
+    return Prepared(
+        tensor=recipe.to_tensor(samples),
+        ch_names=[channels.names[channel] for channel in channels.nodes],
+        labels=list(recipe.labels),
+        positions=channels.positions[channels.nodes],
+        times=trials.timing.target.times,
+        trials={trial: trials.conditions[trial] for trial in kept.tolist()},
+        dropped_channels={
+            channels.names[i]: why for i, why in sorted(channels.dropped.items()) if i < n_recorded
+        },
+        dropped_trials=dict(selection.dropped),
+        notes=[*recording.notes, *selection.notes, *notes],
+        interpolated={channels.labels[i]: why for i, why in sorted(channels.rebuilt.items())},
+        onsets=None if trials.onsets is None else trials.onsets[kept],
+        recipe=recipe,
+        signal_quality=measure_quality(recording, selection, recipe),
+        _unfiltered=UnfilteredTrials(
+            selection.reader, kept, window, channels, recipe, settings.seed
+        ),
+    )
+
+
+def _make_survey(recording: Recording, selection: Selection, recipe: Recipe) -> Survey:
+    channels, whole = selection.channels, selection.trials.whole
+    return Survey(
+        labels=recipe.labels,
+        unusable={
+            channels.labels[channel]: reason
+            for channel, reason in sorted(channels.dropped.items())
+            if channels.on_scalp[channel]
+            and channel not in channels.unpicked
+            and reason.kind == "artefact"
+        },
+        n_trials=len(selection.kept),
+        recorded_sfreq=recording.sfreq,
+        span=(whole.first, whole.last),
+        start=recipe.timing.target.first,
+        sfreq=recipe.timing.target.rate,
+        n_times=recipe.timing.target.size,
+        continuous=recording.continuous,
+    )
 
 
 def _make_recipe(recording: Recording, selection: Selection, settings: Settings) -> Recipe:

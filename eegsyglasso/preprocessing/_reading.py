@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .._types import Array
-from ._trials import Trials
-
-Index = NDArray[np.intp]
+from ._corrections import Corrections
+from ._trials import Index, Trials
 
 _PIECE_SAMPLES = 2**15  # This much continuous data is filtered at once, besides the margins.
 _MIN_MARGINS_PER_PIECE = 4
@@ -27,6 +26,7 @@ class TrialData:
 
     trials: Index  # ascending
     channels: list[int]  # ascending
+    recorded_range: Array  # from peak to peak before any correction, which shows a flat channel
     peak_to_peak: Array
     peak: Array  # the largest distance from the mean
     mean: Array
@@ -43,7 +43,8 @@ class _Block(NamedTuple):
     """The (trial, channel, time) samples of trials that were read together."""
 
     rows: Index  # among the trials that were asked for
-    recorded: Array
+    recorded_range: Array  # (trial, channel), before any correction
+    unfiltered: Array
     filtered: Array | None
 
 
@@ -57,33 +58,45 @@ class _Piece(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TrialReader:
-    """Reads some channels of a recording's trials."""
+    """Reads some channels of a recording's trials, and corrects them on the way."""
 
     trials: Trials
     channels: list[int]  # ascending
+    corrections: Corrections = field(default_factory=Corrections)
 
     def read(self, wanted: Index, *, filtered: bool, progress: bool = False) -> TrialData:
         """Return the amplitudes of the `wanted` trials and, if `filtered`, their samples."""
         shape = (len(wanted), len(self.channels))
-        peak_to_peak, peak, means = np.empty(shape), np.empty(shape), np.empty(shape)
+        recorded_range, peak_to_peak, peak, means = np.empty((4, *shape))
         samples = np.empty((*shape, self.trials.timing.target.size if filtered else 0))
 
-        cut = self.trials.cut
-        if cut is None:
-            blocks = self._blocks_of_epochs(wanted, filtered)
-        else:
-            blocks = self._blocks_of_continuous(cut.starts[wanted], cut.limits[wanted], filtered)
+        blocks = self._blocks(wanted, filtered)
         if progress and math.prod(shape) * len(self.trials.cropped) > _PROGRESS_FROM_VALUES:
             blocks = _with_progress(blocks, len(wanted))
         with np.errstate(invalid="ignore"):  # The caller looks for values that are not finite.
-            for rows, recorded, transformed in blocks:
-                high, low, mean = recorded.max(axis=2), recorded.min(axis=2), recorded.mean(axis=2)
-                peak_to_peak[rows] = high - low
-                peak[rows] = np.maximum(high - mean, mean - low)
-                means[rows] = mean
+            for block in blocks:
+                high, low = block.unfiltered.max(axis=2), block.unfiltered.min(axis=2)
+                mean = block.unfiltered.mean(axis=2)
+                recorded_range[block.rows] = block.recorded_range
+                peak_to_peak[block.rows] = high - low
+                peak[block.rows] = np.maximum(high - mean, mean - low)
+                means[block.rows] = mean
                 if filtered:
-                    samples[rows] = transformed
-        return TrialData(wanted, self.channels, peak_to_peak, peak, means, samples)
+                    samples[block.rows] = block.filtered
+        return TrialData(wanted, self.channels, recorded_range, peak_to_peak, peak, means, samples)
+
+    def read_unfiltered(self, wanted: Index) -> Array:
+        """Return the (trial, channel, time) samples of the `wanted` trials at the recorded rate."""
+        samples = np.empty((len(wanted), len(self.channels), len(self.trials.cropped)))
+        for block in self._blocks(wanted, filtered=False):
+            samples[block.rows] = block.unfiltered
+        return samples
+
+    def read_corrected(self, start: int, stop: int) -> Array:
+        """Return (channel, time) samples that lie within one stretch."""
+        samples = self.trials.read(self.channels, start, stop)
+        self._correct(samples, start)
+        return samples
 
     @property
     def filters_across_trials(self) -> bool:
@@ -114,6 +127,15 @@ class TrialReader:
             filtered[near[block.rows]] = block.filtered
         return replace(data, filtered=filtered)
 
+    def _correct(self, samples: Array, start: int) -> None:
+        self.corrections.apply(samples, self.channels, start, self.trials.signals.sfreq)
+
+    def _blocks(self, wanted: Index, filtered: bool) -> Iterator[_Block]:
+        if self.trials.cut is None:
+            return self._blocks_of_epochs(wanted, filtered)
+        starts, limits = self.trials.starts[wanted], self.trials.limits[wanted]
+        return self._blocks_of_continuous(starts, limits, filtered)
+
     def _blocks_of_epochs(self, wanted: Index, filtered: bool) -> Iterator[_Block]:
         cropped, timing = self.trials.cropped, self.trials.timing
         samples = self.trials.signals.trials[:, :, cropped.start : cropped.stop]
@@ -122,7 +144,11 @@ class TrialReader:
             rows = np.arange(first, min(first + step, len(wanted)))
             epochs = samples[np.ix_(wanted[rows], np.array(self.channels))]
             epochs = epochs.astype(np.float64, copy=False)
-            yield _Block(rows, epochs, timing.transform_epochs(epochs) if filtered else None)
+            recorded_range = np.ptp(epochs, axis=2)
+            for epoch, start in zip(epochs, self.trials.starts[wanted[rows]], strict=True):
+                self._correct(epoch, start)
+            transformed = timing.transform_epochs(epochs) if filtered else None
+            yield _Block(rows, recorded_range, epochs, transformed)
 
     def _blocks_of_continuous(
         self, starts: NDArray, limits: NDArray, filtered: bool
@@ -135,30 +161,44 @@ class TrialReader:
         stretch_means: dict[tuple[int, int], Array] = {}
 
         for piece, rows in _group_by_piece(starts, limits, piece_size).items():
-            begin = max(piece.stretch_start, piece.start - margin)
-            end = min(piece.stretch_stop, piece.start + piece_size + length + margin)
+            if filtered:
+                begin = max(piece.stretch_start, piece.start - margin)
+                end = min(piece.stretch_stop, piece.start + piece_size + length + margin)
+            else:
+                begin, end = starts[rows].min(), starts[rows].max() + length
             samples = signals.read(self.channels, begin, end)
             offsets = starts[rows] - begin
-            epochs = np.stack([samples[:, offset : offset + length] for offset in offsets])
+            epochs = _cut_out(samples, offsets, length)
+            recorded_range = np.ptp(epochs, axis=2)
+            if self.corrections.changes_samples:
+                self._correct(samples, begin)
+                epochs = _cut_out(samples, offsets, length)
+
             if not filtered:
-                yield _Block(rows, epochs, None)
+                transformed = None
             elif band_filter is None:
-                yield _Block(rows, epochs, timing.transform_epochs(epochs))
+                transformed = timing.transform_epochs(epochs)
             else:
                 # A band from 0 Hz loses the mean of the whole stretch, and not that of the piece.
                 stretch = (piece.stretch_start, piece.stretch_stop)
                 if band_filter.low == 0 and stretch not in stretch_means:
                     stretch_means[stretch] = self._mean_between(*stretch)
                 mean = stretch_means.get(stretch)
-                transformed = timing.transform_stretch(samples, signals.sfreq, offsets, mean)
-                yield _Block(rows, epochs, transformed.transpose(1, 0, 2))
+                by_channel = timing.transform_stretch(samples, signals.sfreq, offsets, mean)
+                transformed = by_channel.transpose(1, 0, 2)
+            yield _Block(rows, recorded_range, epochs, transformed)
 
     def _mean_between(self, start: int, stop: int) -> Array:
         total = np.zeros(len(self.channels))
         for begin in range(start, stop, _PIECE_SAMPLES):
             end = min(begin + _PIECE_SAMPLES, stop)
-            total += self.trials.signals.read(self.channels, begin, end).sum(axis=1)
+            total += self.read_corrected(begin, end).sum(axis=1)
         return total / (stop - start)
+
+
+def _cut_out(samples: Array, offsets: NDArray, length: int) -> Array:
+    """Return the (trial, channel, time) trials that start at `offsets` of a piece."""
+    return np.stack([samples[:, offset : offset + length] for offset in offsets])
 
 
 def _group_by_piece(starts: NDArray, limits: NDArray, piece_size: int) -> dict[_Piece, Index]:

@@ -74,16 +74,18 @@ class Recipe:
     def to_tensor(self, data: Array) -> Array:
         """Apply the reference to filtered (trial, node, time) data; return (node, time, trial)."""
         tensor = np.array(data.transpose(1, 2, 0), order="C")
-        if self.reference == "recorded":
-            return tensor
+        self.apply_reference(tensor)
+        return tensor
+
+    def apply_reference(self, data: Array) -> None:
+        """Apply the reference, in place, to data whose first axis is the nodes."""
         # A slice spares the copy that a list of all nodes would make.
         scalp = slice(None) if all(self.scalp) else np.flatnonzero(self.scalp)
         if self.reference == "average":
-            tensor[scalp] -= tensor[scalp].mean(axis=0)
-        else:
+            data[scalp] -= data[scalp].mean(axis=0)
+        elif self.reference == "laplacian":
             places = tuple(map(tuple, self.positions[scalp].tolist()))
-            tensor[scalp] = np.tensordot(laplacian_matrix(places), tensor[scalp], 1)
-        return tensor
+            data[scalp] = np.tensordot(laplacian_matrix(places), data[scalp], 1)
 
 
 def surrogate(recipe: Recipe, draw: Callable[[int, int, float], Array], n_trials: int) -> Array:

@@ -1,6 +1,6 @@
 """Choose trials, judge them and the channels by their samples, and record why any is left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,10 +16,18 @@ from ._amplitudes import (
     trials_above_limit,
 )
 from ._channels import Channels, choose_channels
+from ._corrections import (
+    Corrections,
+    Inspection,
+    describe_corrections,
+    inspect,
+    plan_corrections,
+    warn_of_hum,
+)
 from ._notes import describe_cleaning, describe_suspects, tally
-from ._reading import Index, TrialData, TrialReader
-from ._trials import Trials, describe_trials, find_trials, unwanted_trials
-from .artefacts import find_bad_channels, find_outlying_trials
+from ._reading import TrialData, TrialReader
+from ._trials import Index, Trials, describe_trials, find_trials, unwanted_trials
+from .artefacts import find_bad_channels, find_outlying_trials, mean_square
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +36,13 @@ class Selection:
 
     channels: Channels
     trials: Trials
-    kept: Index
+    wanted: Index  # the trials that the settings ask for
+    kept: Index  # those of them that are used
     dropped: dict[int, Note]
     data: Array  # (kept trial, measured channel, time)
     notes: list[Note]
+    reader: TrialReader  # of the measured channels, with the corrections that were made
+    inspection: Inspection | None  # None unless the data was filtered
 
 
 def select(
@@ -40,15 +51,26 @@ def select(
     """Cut, select, filter and clean. Unless `filtered`, the selection's data may hold no times."""
     filtered = filtered or settings.clean
 
-    # Choose channels and trials by the settings, and read them.
+    # Choose channels and trials by the settings.
     channels = choose_channels(recording, settings)
     _check_enough_channels(channels)
     trials = find_trials(recording, settings, [channels.names[i] for i in channels.measured])
     notes = describe_trials(trials, settings)
     dropped, condition_notes = unwanted_trials(trials, settings)
-    reader = TrialReader(trials, sorted({*channels.measured, *channels.compared}))
-    data = reader.read(_remaining(trials, dropped), filtered=filtered, progress=progress)
+    wanted = _remaining(trials, dropped)
+
+    # Look for blinks and hum, and read the trials. Cleaning corrects both before the filter.
+    inspection = inspect(trials, wanted, channels) if filtered else None
+    corrections = Corrections()
+    if inspection is not None and settings.clean:
+        corrections = plan_corrections(inspection, channels)
+        notes += describe_corrections(inspection, channels)
+    reader = TrialReader(trials, sorted({*channels.measured, *channels.compared}), corrections)
+    data = reader.read(wanted, filtered=filtered, progress=progress)
     check_finite(data, channels)
+    if inspection is not None and not settings.clean:
+        band_power = mean_square(data.filtered)[data.index(wanted, inspection.scalp)]
+        notes += warn_of_hum(inspection, trials, np.median(band_power, axis=0))
 
     # Judge the channels first, so that a bad one costs no trials.
     flat, flat_notes = find_flat(data, channels, recording.continuous)
@@ -85,8 +107,17 @@ def select(
     if not settings.clean:
         used_outliers = [trial for trial in outlying if trial not in dropped]
         notes += describe_suspects(bad_nodes, used_outliers, len(kept))
-    samples = _samples_in_use(data, kept, channels)
-    return Selection(channels, trials, kept, dict(sorted(dropped.items())), samples, notes)
+    return Selection(
+        channels=channels,
+        trials=trials,
+        wanted=wanted,
+        kept=kept,
+        dropped=dict(sorted(dropped.items())),
+        data=_samples_in_use(data, kept, channels),
+        notes=notes,
+        reader=replace(reader, channels=channels.measured),
+        inspection=inspection,
+    )
 
 
 def _check_enough_channels(channels: Channels) -> None:

@@ -2,19 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from data_loaders import InputError, Note, Recording, signals_of
 from data_loaders.signals import Cut, Signals, find_cut, in_samples
 
 from .._settings import Settings
+from .._types import Array
 from ._channels import match_names
 from ._filter import check_duration
 from ._timing import TimeAxis, Timing, plan_timing
 
+Index = NDArray[np.intp]
+
+# This many windows of this length are enough for a spectrum, and for the rank.
+_MAX_WINDOWS, _WINDOW_SECONDS = 60, 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Where a recording's trials lie and what they are called. Each is known by its index."""
+    """Where a recording's trials lie and what they are called. Each is known by its index.
+
+    Samples are counted from the start of continuous data. Ready-cut epochs are counted as if
+    they lay end to end after cropping, with a break after each.
+    """
 
     signals: Signals
     cut: Cut | None  # None for a recording that came as epochs
@@ -27,6 +41,48 @@ class Trials:
 
     def __len__(self) -> int:
         return len(self.conditions)
+
+    @cached_property
+    def starts(self) -> NDArray[np.int64]:
+        """The first sample of each trial."""
+        if self.cut is not None:
+            return self.cut.starts
+        return len(self.cropped) * np.arange(len(self))
+
+    @cached_property
+    def limits(self) -> NDArray[np.int64]:
+        """The (trial, 2) start and stop of the unbroken stretch in which each trial lies."""
+        if self.cut is not None:
+            return self.cut.limits
+        return np.column_stack([self.starts, self.starts + len(self.cropped)])
+
+    @property
+    def onsets(self) -> Array | None:
+        """The second of the recording at which each trial starts, if that is known."""
+        if self.cut is not None:
+            return self.starts / self.signals.sfreq
+        onsets = getattr(self.signals, "onsets", None)
+        if onsets is None:
+            return None
+        return onsets + self.cropped.start / self.signals.sfreq
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
+        """Return a copy of (channel, time) samples that lie within one stretch."""
+        if self.cut is not None:
+            return self.signals.read(channels, start, stop)
+        trial, offset = divmod(start, len(self.cropped))
+        first = self.cropped.start + offset
+        samples = self.signals.trials[trial][list(channels), first : first + stop - start]
+        return samples.astype(np.float64, copy=False)
+
+    def sample_windows(self, wanted: Index, channels: Sequence[int]) -> Array:
+        """Return short (window, channel, time) pieces from all over the `wanted` trials."""
+        length = min(len(self.cropped), max(2, round(_WINDOW_SECONDS * self.signals.sfreq)))
+        offsets = np.arange(0, len(self.cropped) - length + 1, length)
+        starts = np.add.outer(self.starts[wanted], offsets).ravel()
+        # They are drawn at random, because every n-th could fall in step with a regular fault.
+        drawn = np.sort(np.random.default_rng(0).permutation(starts)[:_MAX_WINDOWS])
+        return np.stack([self.read(channels, start, start + length) for start in drawn.tolist()])
 
 
 def find_trials(recording: Recording, settings: Settings, ch_names: Sequence[str]) -> Trials:

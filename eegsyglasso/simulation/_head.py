@@ -1,7 +1,7 @@
 """Simulated EEG from sources in a spherical head, with couplings planted between places."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 
 import mne
@@ -31,7 +31,7 @@ def simulate_head(
     duration: float = 1.0,
     sfreq: float = 128.0,
     continuous: bool = False,
-    amplitude: float = 1.0,
+    amplitude: float | Mapping[str, float] = 1.0,
     sensor_noise: float = SENSOR_NOISE,
     rhythm: tuple[float, float] = (10.0, 2.0),
     subject: str = "sim",
@@ -63,8 +63,9 @@ def simulate_head(
         In Hz.
     continuous : bool
         Give one unbroken recording of ``n_trials * duration`` s, and not independent trials.
-    amplitude : float
-        Of each planted source on the scalp above it, relative to the background's 10 µV.
+    amplitude : float or mapping
+        Of each planted source on the scalp above it, relative to the background's 10 µV. A
+        mapping gives it by the places named in `couplings`, and leaves the others at 1.
     sensor_noise : float
         Amplitude of each electrode's own noise, relative to the background.
     rhythm : (float, float)
@@ -89,7 +90,8 @@ def simulate_head(
         If a channel or place has no position, or a number is out of range.
     """
     truth = _coupling_table(couplings)
-    _check_numbers(n_trials, duration, sfreq, amplitude, sensor_noise, rhythm)
+    amplitudes = _amplitudes(amplitude, truth)
+    _check_numbers(n_trials, duration, sfreq, sensor_noise, rhythm)
     if ch_names is None:
         ch_names = resolve_montage(montage).ch_names if montage else electrodes.UCI_SCALP_CHANNELS
     names = list(ch_names)
@@ -104,7 +106,9 @@ def simulate_head(
     truth["target_patch"] = _patches(target_gains[: len(cap)], names)
 
     background = background_covariance(sensors, rng) + sensor_noise**2 * np.eye(len(sensors))
-    planted = _coupled_mixing(amplitude * source_gains, amplitude * target_gains, truth)
+    source_gains *= [amplitudes[place] for place in truth["source"]]
+    target_gains *= [amplitudes[place] for place in truth["target"]]
+    planted = _coupled_mixing(source_gains, target_gains, truth)
     mixing = referencing @ np.hstack([matrix_root(background), planted])
 
     info = mne.create_info(names, sfreq, "eeg", verbose="error")
@@ -142,11 +146,24 @@ def _coupling_table(couplings: Iterable[tuple[str, str, float, float]]) -> pd.Da
     return table.astype({"strength": float, "lag": float})
 
 
+def _amplitudes(amplitude: float | Mapping[str, float], truth: pd.DataFrame) -> dict[str, float]:
+    """Return the amplitude under each place that the couplings name."""
+    places = [*truth["source"], *truth["target"]]
+    values = amplitude.values() if isinstance(amplitude, Mapping) else [amplitude]
+    if not all(0 <= value < math.inf for value in values):
+        raise InputError("amplitude must be finite and not negative.")
+    if not isinstance(amplitude, Mapping):
+        return dict.fromkeys(places, amplitude)
+    unknown = [place for place in amplitude if place not in places]
+    if unknown:
+        raise InputError(f"amplitude names {', '.join(unknown)}, where no coupling has a source.")
+    return {place: amplitude.get(place, 1.0) for place in places}
+
+
 def _check_numbers(
     n_trials: int,
     duration: float,
     sfreq: float,
-    amplitude: float,
     sensor_noise: float,
     rhythm: tuple[float, float],
 ) -> None:
@@ -154,8 +171,8 @@ def _check_numbers(
         raise InputError(f"n_trials must be a whole number from 1 up; got {n_trials!r}.")
     if not (sfreq > 0 and 2 <= duration * sfreq < math.inf):
         raise InputError(f"A trial of {duration} s at {sfreq} Hz must hold two samples or more.")
-    if not (0 <= amplitude < math.inf and 0 <= sensor_noise < math.inf):
-        raise InputError("amplitude and sensor_noise must be finite and not negative.")
+    if not 0 <= sensor_noise < math.inf:
+        raise InputError("sensor_noise must be finite and not negative.")
     if np.shape(rhythm) != (2,) or not (0 < rhythm[0] < sfreq / 2 and 0 < rhythm[1] < math.inf):
         raise InputError(
             f"rhythm must be a frequency under {sfreq / 2:g} Hz and a width; got {rhythm!r}."

@@ -19,8 +19,6 @@ def spoil(data, kind, trials, size=3e-4):
             part += size * third * (TIMES > 0.4)
         elif kind == "bursts":
             part += size * third * np.hanning(128) * np.sin(2 * np.pi * 10 * TIMES)
-        elif kind == "blinks":
-            part[:2] += size * np.exp(-0.5 * ((TIMES - 0.5) / 0.04) ** 2)
         elif kind == "common":
             part += size * rng.normal(size=128)
         else:
@@ -32,7 +30,7 @@ def labels(count):
     return [f"E{i}" for i in range(count)] if count > 19 else None
 
 
-@pytest.mark.parametrize("kind", ["steps", "bursts", "blinks", "common", "loose"])
+@pytest.mark.parametrize("kind", ["steps", "bursts", "common", "loose"])
 @pytest.mark.parametrize(
     ("n_channels", "n_trials", "average"),
     [(4, 60, False), (4, 30, True), (19, 10, False), (19, 60, True), (256, 20, True)],
@@ -109,7 +107,7 @@ def test_by_default_artefacts_are_only_noted(as_epochs, head):
     prepared = prepare(as_epochs(data))
     assert prepared.tensor.shape == (19, 128, 60)
     (note,) = prepared.notes
-    assert kind_of(note) == "quality"
+    assert kind_of(note) == "artefact"
     assert all(part in note for part in ("2 of 60 trials (5, 9", "Fz (noisy", "--clean"))
 
 
@@ -117,9 +115,9 @@ def test_a_subset_is_drawn_after_cleaning(as_epochs, head):
     recording = as_epochs(spoil(head(), "loose", range(0, 60, 10)))
     prepared = prepare(recording, clean=True, max_trials=50)
     assert len(prepared.trials) == 50 and prepared.dropped_trials[10] == "artefact on Fp2"
-    assert "6 of 60 trials and no channel" in prepared.notes[0]
+    assert "6 of 60 trials and no channel" in prepared.notes[-1]
     assert (
-        len(describe_preparation(Settings(clean=True))) == len(describe_preparation(Settings())) + 1
+        len(describe_preparation(Settings(clean=True))) == len(describe_preparation(Settings())) + 3
     )
 
 
