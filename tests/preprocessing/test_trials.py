@@ -116,4 +116,5 @@ def test_a_file_is_never_read_whole(as_raw, noise, tmp_path, monkeypatch):
     monkeypatch.setattr(mne.io.Raw, "_read_segment", counting)
     tensor = prepare(mne.io.read_raw(tmp_path / "long_raw.fif", verbose="error")).tensor
     assert np.array_equal(tensor, prepare(raw).tensor)
-    assert max(sizes) < raw.n_times / 3 and sum(sizes) < 2.1 * raw.n_times
+    # It is read to check it, to look for blinks, and to filter it.
+    assert max(sizes) < raw.n_times / 3 and sum(sizes) < 3.2 * raw.n_times

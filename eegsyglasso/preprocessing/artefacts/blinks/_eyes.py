@@ -32,7 +32,7 @@ class EyeChannels:
 
     eog: list[int]  # those that may be vertical
     frontal: list[int]  # the scalp channel nearest to each eye, or none
-    rear: list[int]  # the scalp channels far from the eyes
+    rear: list[int]  # the scalp channels far from the eyes, or on a frontal cap all the others
     scalp: list[int]
 
     @property
@@ -85,4 +85,6 @@ def find_eye_channels(
     nearest = placed[degrees.argmin(axis=0)]
     frontal = nearest[degrees.min(axis=0) < _FRONTAL_DEGREES]
     rear = placed[degrees.min(axis=1) > _REAR_DEGREES]
+    if not rear.size:
+        rear = np.setdiff1d(scalp, frontal)
     return EyeChannels(eog, list(dict.fromkeys(frontal.tolist())), rear.tolist(), scalp.tolist())
