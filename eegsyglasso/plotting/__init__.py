@@ -11,6 +11,7 @@ __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "plot_conduction",
     "plot_consensus",
+    "plot_coupling",
     "plot_coupling_tests",
     "plot_difference",
     "plot_glass_brain",

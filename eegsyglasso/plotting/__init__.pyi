@@ -2,6 +2,7 @@ from ._brain import can_draw_brain as can_draw_brain
 from ._brain import plot_glass_brain as plot_glass_brain
 from ._brain import view_glass_brain as view_glass_brain
 from ._conduction import plot_conduction as plot_conduction
+from ._coupling import plot_coupling as plot_coupling
 from ._coupling_tests import plot_coupling_tests as plot_coupling_tests
 from ._difference import plot_difference as plot_difference
 from ._drawing.canvas import new_figure as new_figure
@@ -10,6 +11,7 @@ from ._drawing.colours import NEGATIVE_COLOUR as NEGATIVE_COLOUR
 from ._drawing.colours import POSITIVE_COLOUR as POSITIVE_COLOUR
 from ._drawing.colours import REGION_STYLES as REGION_STYLES
 from ._drawing.curves import control_points as control_points
+from ._drawing.fonts import font_note as font_note
 from ._drawing.layout import ScalpLayout as ScalpLayout
 from ._drawing.layout import matrix_order as matrix_order
 from ._drawing.layout import scalp_layout as scalp_layout
@@ -17,6 +19,8 @@ from ._drawing.scales import EFFECT_EDGE_MAP as EFFECT_EDGE_MAP
 from ._drawing.scales import EFFECT_MAP as EFFECT_MAP
 from ._drawing.scales import MAGNITUDE_MAP as MAGNITUDE_MAP
 from ._drawing.scales import colour_bar as colour_bar
+from ._drawing.settings import figure_function as figure_function
+from ._drawing.settings import rendering as rendering
 from ._drawing.text import literal as literal
 from ._lagged import plot_lagged as plot_lagged
 from ._measures import plot_measures as plot_measures

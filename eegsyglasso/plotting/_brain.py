@@ -5,18 +5,24 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.transforms import Affine2D, Bbox
 
 from data_loaders import InputError, electrodes
 
 from .._types import Array
 from ..subject import Result
-from ._drawing.canvas import axes_or_new, figure_of
+from ._drawing.brain_outline import PROJECTIONS, brain_outline
+from ._drawing.canvas import Panel, axes_or_new, figure_of, hide_axis, set_title
 from ._drawing.cap import region_dots
 from ._drawing.colours import OUTLINE_COLOUR, REGION_STYLES
+from ._drawing.edges import edge_widths, weakest_first
 from ._drawing.layout import has_position
 from ._drawing.scales import WEIGHT_EDGE_MAP, WEIGHT_LABEL, colour_bar, symmetric_scale
-from ._drawing.text import literal
+from ._drawing.settings import figure_function
 from ._titles import edge_count
 
 if TYPE_CHECKING:
@@ -24,8 +30,9 @@ if TYPE_CHECKING:
 
 _CAVEAT = "Sensor positions, not brain sources"
 _MARGIN_MM = 8
-# nilearn names a panel by the axis along which it looks, and the panel shows the other two.
-_AXES_SHOWN = {"x": [1, 2], "y": [0, 2], "z": [0, 1]}
+# The first of the MNI axes runs from the left to the right.
+_LEFT_TO_RIGHT = 0
+_PANEL = Panel(width=11, height=4.1, bottom=0.45)
 
 
 class _Sensors(NamedTuple):
@@ -46,6 +53,7 @@ def can_draw_brain(result: Result) -> bool:
     return bool(has_position(result.positions).sum() >= 2)
 
 
+@figure_function
 def plot_glass_brain(result: Result, *, ax: Axes | None = None) -> Figure:
     """Draw the node graph at the sensors' MNI positions, from the side, the back and above.
 
@@ -59,38 +67,22 @@ def plot_glass_brain(result: Result, *, ax: Axes | None = None) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    # nilearn takes seconds to import.
-    from nilearn.plotting import plot_connectome
-
     sensors = _placed_sensors(result)
     norm = symmetric_scale(sensors.graph)
-    ax = axes_or_new(ax, 12, 4.8)
-    ax.set_axis_off()
-    ax.set_title(_title(result, sensors), fontsize=11)
+    ax = axes_or_new(ax, _PANEL)
+    # The projections stand side by side in one axes, whose unit is the millimetre.
+    boxes: list[Bbox] = []
+    for projection in PROJECTIONS:
+        left = boxes[-1].x1 if boxes else 0
+        boxes.append(_draw_projection(ax, projection, sensors, norm, left))
+    everything = Bbox.union(boxes)
+    ax.set(xlim=everything.intervalx, ylim=everything.intervaly, aspect="equal")
+    hide_axis(ax)
+    set_title(ax, _title(result, sensors))
     dots = region_dots(sensors.regions, size=6)
     ax.legend(handles=dots, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
-    colour_bar(ax, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL, shrink=0.95)
-
-    # nilearn puts axes of its own over the area of `ax`, so that area is settled first.
-    figure = figure_of(ax)
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    display = plot_connectome(
-        sensors.graph,
-        sensors.coordinates,
-        node_color=sensors.colours,
-        node_size=36,
-        node_kwargs={"edgecolors": OUTLINE_COLOUR, "linewidths": 0.6},
-        edge_cmap=WEIGHT_EDGE_MAP,
-        edge_vmin=norm.vmin,
-        edge_vmax=norm.vmax,
-        figure=figure,
-        axes=ax.get_position().bounds,
-        colorbar=False,
-    )
-    for direction, shown in _AXES_SHOWN.items():
-        _widen_to_scalp(display.axes[direction].ax, sensors.coordinates[:, shown])
-    return figure
+    colour_bar(ax, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
+    return figure_of(ax)
 
 
 def view_glass_brain(result: Result) -> "ConnectomeView":
@@ -105,6 +97,7 @@ def view_glass_brain(result: Result) -> "ConnectomeView":
     nilearn.plotting.html_connectome.ConnectomeView
         A notebook shows it, and ``save_as_html`` writes it.
     """
+    # This import takes seconds, and only this view needs it.
     from nilearn.plotting import view_connectome
 
     sensors = _placed_sensors(result)
@@ -138,20 +131,48 @@ def _placed_sensors(result: Result) -> _Sensors:
 
 
 def _title(result: Result, sensors: _Sensors) -> str:
-    title = f"{literal(result.title)}: {edge_count(result, 'node')}\n{_CAVEAT}"
+    title = f"{result.title}: {edge_count(result, 'node')}\n{_CAVEAT}"
     n_unplaced = len(result.labels) - len(sensors.labels)
     if n_unplaced:
         title += f"; {n_unplaced} unplaced channels not shown"
     return title
 
 
-def _widen_to_scalp(panel: Axes, points: Array) -> None:
-    """Make room for the sensors in a panel that nilearn has fitted to the brain."""
-    corners = np.column_stack([panel.get_xlim(), panel.get_ylim()])
-    everything = np.vstack([points, corners])
-    left, bottom = everything.min(axis=0) - _MARGIN_MM
-    right, top = everything.max(axis=0) + _MARGIN_MM
-    panel.set(xlim=(left, right), ylim=(bottom, top))
+def _draw_projection(
+    ax: Axes, projection: str, sensors: _Sensors, norm: Normalize, left: float
+) -> Bbox:
+    """Draw the brain and the sensors from one side, starting at `left`, and return their box."""
+    strokes = brain_outline(projection)
+    mni_axes = PROJECTIONS[projection].mni_axes
+    points = sensors.coordinates[:, mni_axes]
+    everything = np.vstack([points, *(stroke.path.vertices for stroke in strokes)])
+    box = Bbox([everything.min(axis=0), everything.max(axis=0)]).padded(_MARGIN_MM)
+    middle_height = (box.y0 + box.y1) / 2
+    shift = Affine2D().translate(left - box.x0, -middle_height)
+    box = box.transformed(shift)
+
+    for stroke in strokes:
+        outline = PathPatch(stroke.path.transformed(shift), fill=False, edgecolor=stroke.colour)
+        outline.set(linewidth=stroke.width, alpha=0.7, capstyle="round")
+        ax.add_artist(outline)
+    _draw_graph(ax, shift.transform(points), sensors, norm)
+    if mni_axes[0] == _LEFT_TO_RIGHT:
+        for x, side in ((box.x0 + _MARGIN_MM, "L"), (box.x1 - _MARGIN_MM, "R")):
+            ax.text(x, box.y1 - _MARGIN_MM, side, ha="center", va="top")
+    return box
+
+
+def _draw_graph(ax: Axes, points: Array, sensors: _Sensors, norm: Normalize) -> None:
+    sources, targets = weakest_first(sensors.graph, np.triu(sensors.graph, 1) != 0)
+    weights = sensors.graph[sources, targets]
+    lines = LineCollection(
+        list(np.stack([points[sources], points[targets]], axis=1)),
+        colors=WEIGHT_EDGE_MAP(norm(weights)),
+        linewidths=edge_widths(weights, norm),
+    )
+    ax.add_collection(lines, autolim=False)
+    x, y = points.T
+    ax.scatter(x, y, s=36, c=sensors.colours, edgecolors=OUTLINE_COLOUR, linewidths=0.6, zorder=3)
 
 
 def _without_markup(name: str) -> str:

@@ -1,20 +1,17 @@
 """The edges that volume conduction alone would give, and those that are left."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..subject import Result
-from ._drawing.canvas import new_figure
-from ._drawing.cap import draw_cap
-from ._drawing.curves import edge_curves
-from ._drawing.edges import draw_edges
-from ._drawing.layout import ScalpLayout
+from ._drawing.canvas import figure_of, new_panels, set_heading, set_title
+from ._drawing.cap import HEAD, draw_cap
+from ._drawing.edges import draw_edges, draw_grey_edges
 from ._drawing.scales import WEIGHT_EDGE_MAP, WEIGHT_LABEL, colour_bar, symmetric_scale
-from ._drawing.text import literal
+from ._drawing.settings import figure_function
 
 
+@figure_function
 def plot_conduction(result: Result) -> Figure:
     """Split the graph over electrodes into the edges that the head alone gives, and the rest.
 
@@ -42,28 +39,19 @@ def plot_conduction(result: Result) -> Figure:
         np.count_nonzero(edges) // 2 for edges in (shared, remaining, lacking)
     )
 
-    figure = new_figure(11.5, 6.4)
-    figure.suptitle(literal(result.title, 100), fontsize=11)
-    left, right = figure.subplots(1, 2)
+    left, right = new_panels([HEAD, HEAD])
     norm = symmetric_scale(graph)
     for ax, edges in ((left, shared), (right, remaining)):
         layout = draw_cap(ax, result)
         draw_edges(ax, layout, edges, WEIGHT_EDGE_MAP, norm)
-    _draw_in_grey(left, layout, lacking)
-    left.set_title(
+    draw_grey_edges(left, layout, lacking)
+    set_title(
+        left,
         f"The head alone would give {n_shared} of the {n_shared + n_remaining} edges\n"
         f"grey: {n_lacking} more that it gives and the subject lacks",
-        fontsize=10,
     )
-    right.set_title(
-        f"{n_remaining} left\nno proof of coupling: a sphere is a rough head", fontsize=10
-    )
-    colour_bar([left, right], WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
+    set_title(right, f"{n_remaining} left\nno proof of coupling: a sphere is a rough head")
+    colour_bar(right, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
+    figure = figure_of(left)
+    set_heading(figure, result.title)
     return figure
-
-
-def _draw_in_grey(ax: Axes, layout: ScalpLayout, edges: np.ndarray) -> None:
-    sources, targets = np.nonzero(np.triu(edges))
-    curves = edge_curves(layout, sources, targets)
-    lines = LineCollection(list(curves), colors="0.6", linewidths=0.8, zorder=1.5)
-    ax.add_collection(lines, autolim=False)

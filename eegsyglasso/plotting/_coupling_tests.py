@@ -3,36 +3,42 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from .._types import Array
 from ..groups import Comparison
 from ..stats import SIGNIFICANCE_LEVEL
 from ..subject import VIEWS, View
-from ._drawing.canvas import new_figure
-from ._drawing.cap import draw_cap
-from ._drawing.edges import draw_arrows, draw_edges
-from ._drawing.matrix import draw_matrix, mark_cells
-from ._drawing.scales import (
-    EFFECT_EDGE_MAP,
-    EFFECT_MAP,
-    MAGNITUDE_EDGE_MAP,
-    MAGNITUDE_MAP,
-    colour_bar,
-    largest,
+from ._drawing.canvas import figure_of, new_panels, set_heading, set_title
+from ._drawing.cap import HEAD
+from ._drawing.edges import keep_strongest
+from ._drawing.matrix import mark_cells, matrix_panel, pair_matrix
+from ._drawing.pairs import MAX_EDGES, PairValues
+from ._drawing.settings import figure_function
+from ._drawing.text import sentence_case
+from ._titles import (
+    ARROW_CAVEAT,
+    design_title,
+    effect_size_label,
+    effect_sizes,
+    has_sign,
+    positive_effect,
 )
-from ._drawing.text import literal, sentence_case
-from ._titles import design_title, effect_size_label, has_sign
 
-# More edges than this would hide one another.
-_MAX_EDGES = 60
 _N_EDGES_IF_NONE_PASS = 8
+# Beyond power, each of these columns stands in for its plain counterpart.
+_BEYOND_POWER = {
+    "t": "t_beyond_power",
+    "effect_size": "effect_size_beyond_power",
+    "p_adjusted": "p_beyond_power",
+}
 
 
-def plot_coupling_tests(comparison: Comparison, view: str = "direct") -> Figure:
+@figure_function
+def plot_coupling_tests(
+    comparison: Comparison, view: str = "direct", *, beyond_power: bool = False
+) -> Figure:
     """Draw the effect size of every pair of electrodes, and the pairs that pass on the scalp.
 
     Parameters
@@ -40,100 +46,94 @@ def plot_coupling_tests(comparison: Comparison, view: str = "direct") -> Figure:
     comparison : Comparison
         Or its ``interaction``.
     view : str
-        One of ``comparison.coupling_tests["view"]``.
+        One of ``comparison.coupling_tests["view"]``. A view whose sign says which end is ahead
+        in phase gets arrows, whose direction is ambiguous by half a cycle.
+    beyond_power : bool
+        Draw the effects and the tests that are adjusted for band power.
 
     Returns
     -------
     matplotlib.figure.Figure
-    """
-    tests = _largest_first(comparison, view)
-    tests["passes"] = tests["p_adjusted"] <= SIGNIFICANCE_LEVEL
-    limit = largest(tests["effect_size"].to_numpy())
-    norm = Normalize(-limit if has_sign(comparison) else 0, limit)
-    directed = VIEWS[view].antisymmetric and has_sign(comparison)
 
-    figure = new_figure(13, 6.6)
-    scalp, matrix = figure.subplots(1, 2)
-    _draw_on_scalp(scalp, comparison, tests, norm, directed)
-    _draw_every_pair(matrix, comparison, tests, norm, directed)
-    figure.suptitle(_title(comparison, VIEWS[view]))
+    Raises
+    ------
+    InputError
+        If the view was not tested, or not beyond power.
+    """
+    tests = _tests_of(comparison, view, beyond_power)
+    directed = VIEWS[view].antisymmetric and has_sign(comparison)
+    effects = PairValues(
+        cap=comparison,
+        values=pair_matrix(tests, "effect_size", comparison.labels, directed),
+        signed=has_sign(comparison),
+        directed=directed,
+    )
+    passing = tests[tests["p_adjusted"] <= SIGNIFICANCE_LEVEL]
+    passes = pair_matrix(passing, "t", comparison.labels) != 0
+
+    scalp, matrix = new_panels([HEAD, matrix_panel(comparison)])
+    _draw_on_scalp(scalp, comparison, effects, passes)
+    _draw_every_pair(matrix, comparison, effects, passes)
+    figure = figure_of(scalp)
+    set_heading(figure, _heading(comparison, VIEWS[view], beyond_power))
     return figure
 
 
-def _largest_first(comparison: Comparison, view: str) -> pd.DataFrame:
-    """Return one view's tests, sorted by the size of their effect."""
+def _tests_of(comparison: Comparison, view: str, beyond_power: bool) -> pd.DataFrame:
+    """Return one view's tests, with those that are asked for under the plain columns' names."""
     tests = comparison.coupling_tests
     tested_views = list(tests["view"].unique())
     if view not in tested_views:
         raise InputError(
             f"The {view!r} view was not tested. Tested: {', '.join(tested_views) or 'none'}."
         )
-    tests = tests[tests["view"] == view].fillna({"effect_size": 0})
-    return tests.sort_values("effect_size", key=abs, ascending=False, kind="stable")
+    tests = tests[tests["view"] == view]
+    if beyond_power:
+        if tests["p_beyond_power"].isna().all():
+            raise InputError(
+                f"The {view!r} view was not tested beyond power. The comparison's notes say why."
+            )
+        tests = tests.assign(**{plain: tests[column] for plain, column in _BEYOND_POWER.items()})
+    return tests.assign(effect_size=effect_sizes(tests))
 
 
 def _draw_on_scalp(
-    ax: Axes, comparison: Comparison, tests: pd.DataFrame, norm: Normalize, directed: bool
+    ax: Axes, comparison: Comparison, effects: PairValues, passes: np.ndarray
 ) -> None:
-    passing = tests[tests["passes"]]
-    shown = tests.head(_N_EDGES_IF_NONE_PASS) if passing.empty else passing.head(_MAX_EDGES)
-    graph = _effect_matrix(shown, comparison.labels, directed)
-    caption = _caption(len(passing), len(tests))
-    layout = draw_cap(ax, comparison)
-    if directed and not passing.empty:
-        draw_arrows(ax, layout, graph, Normalize(0, norm.vmax))
-        caption += f"\n{_meaning_of_arrows(comparison)}"
+    n_passing = np.count_nonzero(passes) // 2
+    n_pairs = len(passes) * (len(passes) - 1) // 2
+    rate = f"a false discovery rate of {SIGNIFICANCE_LEVEL:.0%}"
+    lines = [f"{n_passing} of {n_pairs} pairs pass {rate}"]
+    if n_passing:
+        effects.draw_on_scalp(ax, keep_strongest(np.where(passes, effects.values, 0), MAX_EDGES))
     else:
-        cmap = EFFECT_EDGE_MAP if has_sign(comparison) else MAGNITUDE_EDGE_MAP
-        draw_edges(ax, layout, graph, cmap, norm, dotted=passing.empty)
-    ax.set_title(caption, fontsize=10)
+        largest = keep_strongest(effects.values, _N_EDGES_IF_NONE_PASS)
+        effects.draw_on_scalp(ax, largest, dotted=True)
+        lines.append("dotted: the largest effects, descriptive only")
+    if n_passing > MAX_EDGES:
+        lines.append(f"the {MAX_EDGES} largest are drawn")
+    if effects.directed:
+        lines.append(f"an arrow's start is {positive_effect(comparison, 'further ahead')}")
+        lines.append(ARROW_CAVEAT)
+    set_title(ax, "\n".join(lines))
 
 
 def _draw_every_pair(
-    ax: Axes, comparison: Comparison, tests: pd.DataFrame, norm: Normalize, directed: bool
+    ax: Axes, comparison: Comparison, effects: PairValues, passes: np.ndarray
 ) -> None:
-    cmap = EFFECT_MAP if has_sign(comparison) else MAGNITUDE_MAP
-    draw_matrix(ax, comparison, _effect_matrix(tests, comparison.labels, directed), cmap, norm)
-    passing = _effect_matrix(tests[tests["passes"]], comparison.labels, directed)
-    mark_cells(ax, comparison, passing != 0)
-    caption = "Every pair; a dot marks those that pass"
-    if directed:
-        caption += "; positive: the row leads the column more"
-    ax.set_title(caption, fontsize=10)
-    colour_bar(ax, cmap, norm, literal(effect_size_label(comparison), 70))
+    effects.draw_matrix(ax, effect_size_label(comparison))
+    mark_cells(ax, comparison, passes)
+    title = "Every pair; a dot marks those that pass"
+    if effects.directed:
+        title += f"\norange: the row is {positive_effect(comparison, 'further ahead in phase')}"
+    elif effects.signed:
+        title += f"\norange: {positive_effect(comparison, 'higher')}"
+    set_title(ax, title)
 
 
-def _effect_matrix(tests: pd.DataFrame, labels: list[str], directed: bool) -> Array:
-    """Return the tests' effect sizes as a (node, node) matrix that is zero elsewhere."""
-    index = pd.Index(labels)
-    sources, targets = index.get_indexer(tests["source"]), index.get_indexer(tests["target"])
-    matrix = np.zeros((len(labels), len(labels)))
-    matrix[sources, targets] = tests["effect_size"]
-    return matrix - matrix.T if directed else matrix + matrix.T
-
-
-def _caption(n_passing: int, n_pairs: int) -> str:
-    rate = f"a false discovery rate of {SIGNIFICANCE_LEVEL:.0%}"
-    caption = f"{n_passing} of {n_pairs} pairs pass {rate}"
-    if not n_passing:
-        caption += "\ndotted: the largest effects, descriptive only"
-    elif n_passing > _MAX_EDGES:
-        caption += f"\nthe {_MAX_EDGES} largest are drawn"
-    return caption
-
-
-def _meaning_of_arrows(comparison: Comparison) -> str:
-    if comparison.contrast:
-        where = f"in {comparison.contrast[0]}"
-    else:
-        where = f"as {comparison.predictor} rises"
-    return literal(f"an arrow's start leads its end more {where}", 70)
-
-
-def _title(comparison: Comparison, view: View) -> str:
-    what = sentence_case(view.label)
-    if comparison.within and comparison.design != "paired":
-        what += f", change {' minus '.join(comparison.within)}"
-    heading = literal(f"{what}: {design_title(comparison)}", 120)
-    p_value = comparison.global_tests.set_index("view").loc[view.name, "p_adjusted"]
-    return f"{heading}\nwhole graph: adjusted p = {p_value:.2g}"
+def _heading(comparison: Comparison, view: View, beyond_power: bool) -> str:
+    what, p_column = sentence_case(view.label), "p_adjusted"
+    if beyond_power:
+        what, p_column = f"{what} beyond band power", _BEYOND_POWER[p_column]
+    p_value = comparison.global_tests.set_index("view").loc[view.name, p_column]
+    return f"{what}: {design_title(comparison)}\nwhole graph: adjusted p = {p_value:.2g}"

@@ -9,15 +9,20 @@ from data_loaders import InputError
 
 from ..stats import SIGNIFICANCE_LEVEL
 from ..subject import Result
-from ._drawing.canvas import axes_or_new, figure_of
-from ._drawing.cap import HEAD_HEIGHT, HEAD_WIDTH, draw_cap
+from ._drawing.canvas import axes_or_new, figure_of, set_title
+from ._drawing.cap import LARGE_HEAD, draw_cap
 from ._drawing.edges import draw_arrows, keep_strongest
 from ._drawing.scales import MAGNITUDE_EDGE_MAP, colour_bar, largest
-from ._drawing.text import literal
+from ._drawing.settings import figure_function
+from ._titles import ARROW_CAVEAT, ARROW_MEANING
 
 
+@figure_function
 def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None) -> Figure:
-    """Draw the pairs with significant lagged coupling, as arrows from the electrode that leads.
+    """Draw the pairs with significant lagged coupling, as arrows from the end ahead in phase.
+
+    An arrow's direction is ambiguous by half a cycle, since it depends on the polarity of the
+    sources and on the reference. It does not show which end drives the other.
 
     Parameters
     ----------
@@ -39,12 +44,12 @@ def plot_lagged(result: Result, max_arrows: int = 60, *, ax: Axes | None = None)
         raise InputError(f"max_arrows must be 1 or more; got {max_arrows}.")
     graph = result.graph("lagged")
     n_passing = int(np.count_nonzero(graph)) // 2
-    ax = axes_or_new(ax, HEAD_WIDTH, HEAD_HEIGHT)
+    ax = axes_or_new(ax, LARGE_HEAD)
     layout = draw_cap(ax, result)
-    ax.set_title(f"{literal(result.title)}\n{_caption(n_passing, max_arrows)}", fontsize=10)
+    set_title(ax, f"{result.title}\n{_caption(n_passing, max_arrows)}")
     if n_passing:
         norm = Normalize(0, largest(graph))
-        draw_arrows(ax, layout, keep_strongest(graph, max_arrows), norm)
+        draw_arrows(ax, layout, keep_strongest(graph, max_arrows), MAGNITUDE_EDGE_MAP, norm)
         colour_bar(ax, MAGNITUDE_EDGE_MAP, norm, "Lagged coupling (no unit; at most 1)")
     return figure_of(ax)
 
@@ -57,4 +62,4 @@ def _caption(n_passing: int, max_arrows: int) -> str:
     caption = f"Lagged coupling: {pairs_pass} {test}"
     if n_passing > max_arrows:
         caption += f"; the strongest {max_arrows} are drawn"
-    return f"{caption}\narrows point from the electrode that leads in phase"
+    return f"{caption}\n{ARROW_MEANING}\n{ARROW_CAVEAT}"

@@ -12,8 +12,9 @@ from data_loaders import InputError
 
 from ..groups import Comparison, to_show
 from ..subject import MEASURES
-from ._drawing.canvas import axes_or_new, figure_of, new_figure
+from ._drawing.canvas import figure_of, new_figure
 from ._drawing.colours import NOISE_COLOUR, group_colour
+from ._drawing.settings import figure_function
 from ._drawing.text import literal
 
 _MAX_COLUMNS = 6
@@ -23,6 +24,7 @@ _WIDTH_OF_DOTS = 0.56
 _WIDTH_OF_MEAN = 0.7
 
 
+@figure_function
 def plot_measures(
     comparison: Comparison, measure: str | None = None, *, ax: Axes | None = None
 ) -> Figure:
@@ -45,7 +47,7 @@ def plot_measures(
         return _all_measures(comparison, names)
     if measure is None or measure not in names:
         raise InputError(f"measure must be one of {', '.join(names)}; got {measure!r}.")
-    ax = axes_or_new(ax, 3.6, 4)
+    ax = ax or new_figure(3.6, 4).subplots()
     _draw_measure(ax, comparison, measure)
     return figure_of(ax)
 

@@ -7,7 +7,8 @@ from data_loaders import InputError
 
 from ..groups import GroupGraph
 from ..subject import Result
-from ._drawing.canvas import new_figure
+from ._drawing.canvas import Panel, figure_of, new_panels, set_title
+from ._drawing.cap import HEAD
 from ._drawing.scales import (
     MAGNITUDE_EDGE_MAP,
     WEIGHT_EDGE_MAP,
@@ -15,15 +16,18 @@ from ._drawing.scales import (
     colour_bar,
     symmetric_scale,
 )
-from ._drawing.text import literal
+from ._drawing.scalp_map import map_panel
+from ._drawing.settings import figure_function
 from ._scalp import SHARE_LABEL, draw_consensus, draw_subject
 from ._temporal import draw_support_with_noise
 from ._topomap import NODE_MEASURE_LABELS, draw_topomaps
 
 # A group's consensus holds the edges that at least this share of its subjects have.
 _MAJORITY = 0.5
+_TEMPORAL_PANEL = Panel(width=5, height=5, left=0.8, right=0.2, bottom=0.95)
 
 
+@figure_function
 def plot_pair(
     first: Result | GroupGraph, second: Result | GroupGraph, kind: str = "scalp"
 ) -> Figure:
@@ -55,35 +59,32 @@ def plot_pair(
 
 
 def _topomaps(results: list[Result | GroupGraph], measure: str) -> Figure:
-    figure = new_figure(9.5, 4.8)
-    axes = list(figure.subplots(1, 2))
+    axes = new_panels([map_panel(result) for result in results])
     draw_topomaps(axes, results, measure)
     for ax, result in zip(axes, results, strict=True):
-        ax.set_title(literal(result.title, 40), fontsize=11)
-    return figure
+        set_title(ax, result.title)
+    return figure_of(axes[0])
 
 
 def _consensus_graphs(groups: list[GroupGraph]) -> Figure:
-    figure = new_figure(13, 6.9)
-    axes = list(figure.subplots(1, 2))
+    axes = new_panels([HEAD, HEAD])
     for ax, group in zip(axes, groups, strict=True):
         draw_consensus(ax, group, _MAJORITY)
     colour_bar(axes, MAGNITUDE_EDGE_MAP, Normalize(_MAJORITY, 1), SHARE_LABEL)
-    return figure
+    return figure_of(axes[0])
 
 
 def _scalp_graphs(results: list[Result]) -> Figure:
-    figure = new_figure(13, 6.9)
-    axes = list(figure.subplots(1, 2))
+    axes = new_panels([HEAD, HEAD])
     norm = symmetric_scale(*(result.graph() for result in results))
     for ax, result in zip(axes, results, strict=True):
         draw_subject(ax, result, norm)
     colour_bar(axes, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
-    return figure
+    return figure_of(axes[0])
 
 
 def _temporal_graphs(results: list[Result]) -> Figure:
-    figure = new_figure(12, 7.6)
-    for ax, result in zip(figure.subplots(1, 2), results, strict=True):
+    axes = new_panels([_TEMPORAL_PANEL, _TEMPORAL_PANEL])
+    for ax, result in zip(axes, results, strict=True):
         draw_support_with_noise(ax, result)
-    return figure
+    return figure_of(axes[0])

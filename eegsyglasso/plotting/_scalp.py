@@ -7,10 +7,9 @@ from matplotlib.figure import Figure
 
 from ..groups import GroupGraph
 from ..subject import Result
-from ._drawing.canvas import Box, axes_or_new, figure_of, fix_layout
-from ._drawing.cap import HEAD_HEIGHT, HEAD_WIDTH, draw_cap
+from ._drawing.canvas import axes_or_new, figure_of, set_title
+from ._drawing.cap import LARGE_HEAD, draw_cap
 from ._drawing.edges import draw_edges
-from ._drawing.layout import scalp_layout
 from ._drawing.scales import (
     MAGNITUDE_EDGE_MAP,
     WEIGHT_EDGE_MAP,
@@ -18,12 +17,13 @@ from ._drawing.scales import (
     colour_bar,
     symmetric_scale,
 )
-from ._drawing.text import literal
+from ._drawing.settings import figure_function
 from ._titles import edge_count
 
 SHARE_LABEL = "Share of subjects with the edge"
 
 
+@figure_function
 def plot_scalp(result: Result, *, ax: Axes | None = None) -> Figure:
     """Draw the graph over electrodes, seen from above with the nose up.
 
@@ -39,17 +39,14 @@ def plot_scalp(result: Result, *, ax: Axes | None = None) -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    is_new = ax is None
-    ax = axes_or_new(ax, HEAD_WIDTH, HEAD_HEIGHT)
+    ax = axes_or_new(ax, LARGE_HEAD)
     norm = symmetric_scale(result.graph())
     draw_subject(ax, result, norm)
     colour_bar(ax, WEIGHT_EDGE_MAP, norm, WEIGHT_LABEL)
-    if is_new and scalp_layout(result.positions).has_head:
-        head, bar = Box(0.005, 0.006, 0.85, 0.925), Box(0.87, 0.12, 0.13, 0.7)
-        fix_layout(figure_of(ax), result.title, [head, bar])
     return figure_of(ax)
 
 
+@figure_function
 def plot_consensus(group: GroupGraph, min_share: float = 0.5, *, ax: Axes | None = None) -> Figure:
     """Draw the edges that a group's subjects have in common.
 
@@ -65,7 +62,7 @@ def plot_consensus(group: GroupGraph, min_share: float = 0.5, *, ax: Axes | None
     -------
     matplotlib.figure.Figure
     """
-    ax = axes_or_new(ax, HEAD_WIDTH, HEAD_HEIGHT)
+    ax = axes_or_new(ax, LARGE_HEAD)
     draw_consensus(ax, group, min_share)
     colour_bar(ax, MAGNITUDE_EDGE_MAP, Normalize(min_share, 1), SHARE_LABEL)
     return figure_of(ax)
@@ -75,7 +72,7 @@ def draw_subject(ax: Axes, result: Result, norm: Normalize) -> None:
     """Draw a subject's graph over electrodes, with its title."""
     layout = draw_cap(ax, result)
     draw_edges(ax, layout, result.graph(), WEIGHT_EDGE_MAP, norm)
-    ax.set_title(f"{literal(result.title)}\nΨ_node: {edge_count(result, 'node')}", fontsize=11)
+    set_title(ax, f"{result.title}\nGraph over electrodes: {edge_count(result, 'node')}")
 
 
 def draw_consensus(ax: Axes, group: GroupGraph, min_share: float) -> None:
@@ -84,4 +81,4 @@ def draw_consensus(ax: Axes, group: GroupGraph, min_share: float) -> None:
     layout = draw_cap(ax, group)
     draw_edges(ax, layout, graph, MAGNITUDE_EDGE_MAP, Normalize(min_share, 1))
     count = f"{np.count_nonzero(graph) // 2} edges in at least {min_share:.0%} of subjects"
-    ax.set_title(f"{literal(group.title)}\n{count}", fontsize=11)
+    set_title(ax, f"{group.title}\n{count}")

@@ -1,10 +1,14 @@
-"""Words that several figures use for what they show."""
+"""What several figures say of a result or a design, and of the meaning of its signs."""
 
 import numpy as np
+import pandas as pd
 
 from ..groups import Comparison
 from ..models import n_edges
 from ..subject import Result
+
+ARROW_MEANING = "an arrow starts at the end that is ahead in phase"
+ARROW_CAVEAT = "its direction is ambiguous by half a cycle, and shows no cause"
 
 
 def edge_count(result: Result, mode: str) -> str:
@@ -21,27 +25,64 @@ def has_sign(comparison: Comparison) -> bool:
     return comparison.design not in ("omnibus", "repeated")
 
 
+def tests_change(comparison: Comparison) -> bool:
+    """Tell whether each person's change is compared between groups or related to a predictor."""
+    return bool(comparison.within) and comparison.design not in ("paired", "none")
+
+
 def design_title(comparison: Comparison) -> str:
-    """Name who is compared, as in "patients (n = 45) minus controls (n = 39)"."""
+    """Say what is tested, as in "patients (n = 45) minus controls (n = 39)"."""
     levels = [f"{name} (n = {n})" for name, n in comparison.people.items()]
-    separator = " minus " if len(comparison.contrast) == 2 else ", "
-    title = separator.join(levels)
+    if comparison.design == "predictor":
+        title = f"against {levels[0]}"
+    elif len(comparison.contrast) == 2:
+        title = " minus ".join(levels)
+    else:
+        title = ", ".join(levels) or "all subjects"
+    if tests_change(comparison):
+        title = f"change ({' minus '.join(comparison.within)}), {title}"
+    if comparison.covariates:
+        title += f", adjusted for {', '.join(comparison.covariates)}"
     if comparison.subjects["simulated"].any():
         title += " (simulated)"
     return title
+
+
+def effect_sizes(tests: pd.DataFrame) -> pd.Series:
+    """Return the effect sizes of a table of tests, with a value to draw where one is missing.
+
+    Values that differ between groups and not at all within them have a t, but no finite effect
+    size. They get the sign of their t, and the size of the largest other effect.
+    """
+    sizes = tests["effect_size"]
+    largest = sizes.abs().max() if sizes.notna().any() else 1
+    return sizes.fillna(largest * np.sign(tests["t"])).fillna(0)
 
 
 def effect_size_label(comparison: Comparison) -> str:
     """Name the effect size of the comparison's design."""
     contrast = " minus ".join(comparison.contrast)
     if comparison.design == "predictor":
-        label = f"Correlation with {comparison.predictor}"
-    elif not has_sign(comparison):
-        label = "Share of variance explained (partial η²)"
-    elif comparison.design == "paired":
-        label = f"Hedges' g of the paired differences, {contrast}"
+        return f"Correlation with {predictor_label(comparison)}"
+    if not has_sign(comparison):
+        return "Share of variance explained (partial η²)"
+    if comparison.design == "paired":
+        return f"Hedges' g of the paired differences, {contrast}"
+    return f"Hedges' g, {contrast}"
+
+
+def predictor_label(comparison: Comparison) -> str:
+    """Name the predictor as it entered the test."""
+    return str(comparison.predictor)
+
+
+def positive_effect(comparison: Comparison, more: str) -> str:
+    """Say what a positive effect means, given a word such as "higher": "higher in patients"."""
+    if comparison.design == "predictor":
+        where = f"as {predictor_label(comparison)} rises"
     else:
-        label = f"Hedges' g, {contrast}"
-    if comparison.covariates:
-        label += ", adjusted for the covariates"
-    return label
+        where = f"in {comparison.contrast[0]}"
+    if tests_change(comparison):
+        first, second = comparison.within
+        return f"{more} in {first} relative to {second}, more so {where}"
+    return f"{more} {where}"

@@ -68,3 +68,16 @@ def planted(with_weights):
 @pytest.fixture(scope="session")
 def comparison(results):
     return compare_groups(results, n_permutations=99)
+
+
+@pytest.fixture(scope="session")
+def colour_at():
+    """Return a function that reads the rendered RGB colours at points of an axes."""
+
+    def read(ax, points):
+        ax.figure.canvas.draw()
+        pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, :3] / 255
+        x, y = ax.transData.transform(points).astype(int).T
+        return pixels[y, x]
+
+    return read

@@ -46,7 +46,7 @@ def test_more_in_the_first_group_is_orange(planted, drawn_edges, tint, contrast,
     names = [
         comparison.labels[i] for i in plotting.matrix_order(comparison.labels, comparison.positions)
     ]
-    (image,), (dots,) = matrix.images, matrix.collections
+    image, dots = matrix.images[0], matrix.collections[-1]
     colours = image.to_rgba(image.get_array())
     marked = {
         f"{names[row]}-{names[column]}": f"solid {tint(colours[row, column])}"
@@ -61,3 +61,60 @@ def test_edges_that_do_not_pass_are_dotted(planted, drawn_edges):
     ax = plotting.plot_difference(comparison).axes[0]
     assert drawn_edges(ax, comparison) == {"F3-F4": "dotted orange", "O1-O2": "dotted purple"}
     assert "not tested" in ax.get_title()
+
+
+@pytest.mark.parametrize(
+    ("contrast", "colour"), [(("strong", "weak"), "orange"), (("weak", "strong"), "purple")]
+)
+def test_an_edge_that_everyone_has_takes_the_colour_of_its_test(
+    with_weights, drawn_edges, contrast, colour
+):
+    rng = np.random.default_rng(0)
+    people = [
+        with_weights(
+            {"F3-F4": -weight * rng.uniform(0.9, 1.1), "C3-C4": -0.3},
+            subject=f"{group}{number}",
+            group=group,
+        )
+        for group, weight in (("weak", 0.2), ("strong", 0.5))
+        for number in range(6)
+    ]
+    comparison = compare_groups(people, contrast)
+    edges = drawn_edges(plotting.plot_difference(comparison).axes[0], comparison)
+    assert edges["F3-F4"] == f"solid {colour}"
+
+
+def test_a_pair_without_spread_is_drawn_although_its_effect_size_is_missing(planted, drawn_edges):
+    comparison = compare_groups(planted)
+    tests = comparison.coupling_tests
+    sizes = tests["effect_size"].mask(tests["source"] == "O1")
+    comparison = replace(comparison, coupling_tests=tests.assign(effect_size=sizes))
+    edges = drawn_edges(plotting.plot_coupling_tests(comparison).axes[0], comparison)
+    assert edges == {"F3-F4": "solid orange", "O1-O2": "solid purple"}
+
+
+@pytest.mark.parametrize(
+    ("contrast", "arrow"), [(("first", "second"), "O2-F3"), (("second", "first"), "F3-O2")]
+)
+def test_an_arrow_starts_at_the_end_that_is_further_ahead_in_the_first_group(
+    planted, drawn_edges, contrast, arrow
+):
+    rng = np.random.default_rng(0)
+    people = []
+    for person in planted:
+        lags = np.zeros((14, 14))
+        lags[13, 2] = rng.normal(0.3 if person.group == "first" else 0, 0.02)
+        people.append(replace(person, lagged=lags - lags.T, lagged_p=np.ones((14, 14))))
+    comparison = compare_groups(people, contrast)
+    scalp = plotting.plot_coupling_tests(comparison, "lagged").axes[0]
+    assert drawn_edges(scalp, comparison) == {arrow: "solid orange"}
+    assert f"ahead in {contrast[0]}" in scalp.get_title() and "half a cycle" in scalp.get_title()
+
+
+def test_any_view_of_a_subject_is_drawn_with_its_sign(with_weights, drawn_edges):
+    result = with_weights({"F3-F4": -0.5, "Cz-O1": 0.2})
+    scalp, matrix = plotting.plot_coupling(result, "direct").axes[:2]
+    assert drawn_edges(scalp, result) == {"F3-F4": "solid orange", "Cz-O1": "solid purple"}
+    names = [label.get_text() for label in matrix.texts[::2]]
+    cell = matrix.images[0].get_array()[names.index("Cz"), names.index("O1")]
+    assert cell == result.coupling("direct")[6, 11]

@@ -45,6 +45,7 @@ def test_the_title_says_how_many_pairs_are_drawn(result):
     empty = plotting.plot_lagged(with_lags(result, np.zeros((14, 14))))
     empty.draw_without_rendering()
     assert "no pair passes" in empty.axes[0].get_title()
+    assert "ambiguous by half a cycle" in ax.get_title()
 
 
 def test_a_missing_view_is_refused(result):

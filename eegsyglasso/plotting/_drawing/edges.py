@@ -9,7 +9,6 @@ from ..._types import Array
 from ...models import strongest_edges
 from .curves import edge_curves, perpendicular
 from .layout import ScalpLayout
-from .scales import MAGNITUDE_EDGE_MAP
 
 # The dots are so fine that even the shortest edge does not look solid.
 _DOTTED = (0, (0.6, 0.7))
@@ -31,27 +30,49 @@ def draw_edges(
     lines = LineCollection(
         list(edge_curves(layout, sources, targets)),
         colors=cmap(norm(weights)),
-        linewidths=0.8 + 3.7 * np.abs(weights) / (norm.vmax or 1),
+        linewidths=edge_widths(weights, norm),
         linestyles=styles or "solid",
         zorder=2,
     )
     ax.add_collection(lines, autolim=False)
 
 
-def draw_arrows(ax: Axes, layout: ScalpLayout, graph: Array, norm: Normalize) -> None:
-    """Draw an arrow from i to j wherever ``graph[i, j]`` is positive; `norm` starts at zero."""
+def draw_grey_edges(ax: Axes, layout: ScalpLayout, edges: np.ndarray) -> None:
+    """Draw the edges of a (node, node) mask as thin grey lines, below all others."""
+    sources, targets = np.nonzero(np.triu(edges, 1))
+    curves = edge_curves(layout, sources, targets)
+    lines = LineCollection(list(curves), colors="0.6", linewidths=0.8, zorder=1.5)
+    ax.add_collection(lines, autolim=False)
+
+
+def draw_arrows(
+    ax: Axes,
+    layout: ScalpLayout,
+    graph: Array,
+    cmap: Colormap,
+    norm: Normalize,
+    dotted: bool = False,
+) -> None:
+    """Draw an arrow from i to j wherever ``graph[i, j]`` is positive."""
     sources, targets = weakest_first(graph, graph > 0)
-    strengths = np.asarray(norm(graph[sources, targets]))
+    weights = graph[sources, targets]
+    strengths = weights / (norm.vmax or 1)
     shafts, heads = [], []
     for curve, strength in zip(edge_curves(layout, sources, targets), strengths, strict=True):
         shaft, head = _arrow(curve, strength, layout.radius)
         shafts.append(shaft)
         heads.append(head)
-    colours = MAGNITUDE_EDGE_MAP(strengths)
+    colours = cmap(norm(weights))
     lines = LineCollection(shafts, colors=colours, linewidths=0.6 + 1.8 * strengths, zorder=2)
+    lines.set_linestyle(_DOTTED if dotted else "solid")
     tips = PolyCollection(heads, facecolors=colours, edgecolors="white", linewidths=0.4, zorder=3.5)
     ax.add_collection(lines, autolim=False)
     ax.add_collection(tips, autolim=False)
+
+
+def edge_widths(weights: Array, norm: Normalize) -> Array:
+    """Return line widths in points, which grow with the size of the weights."""
+    return 0.8 + 3.7 * np.abs(weights) / (norm.vmax or 1)
 
 
 def keep_strongest(graph: Array, n_edges: int) -> Array:
