@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -126,6 +126,9 @@ class Settings:
         `density`. "light" follows from the data's shape, and leaves a dense fit to test.
     lagged : bool
         Also test each pair of electrodes for coupling at a lag.
+    views : sequence of str
+        Also measure these on the same trials: "coh", "imcoh", "wpli", "plv" or "aec". They need
+        the extra ``connectivity``. The analysis checks the names before it starts.
     refit : bool
         Refit the kept edges without penalty.
     trial_graph : bool
@@ -167,6 +170,7 @@ class Settings:
     density: Any = 0.05
     alpha: Any = None
     lagged: bool = False
+    views: Sequence[str] = ()
     refit: bool = False
     trial_graph: bool = False
     solver: str = "newton"
@@ -230,6 +234,7 @@ class Settings:
                 )
         if not (self.alpha is None or _is_one_of(self.alpha, "light", *SELECTING)):
             checked["alpha"] = self._per_mode("alpha", self.alpha)
+        checked["views"] = _view_names(self.views)
         for name in _SWITCHES:
             checked[name] = bool(getattr(self, name))
         if self.max_trials is not None:
@@ -283,6 +288,15 @@ def _names(value: Any) -> tuple[str, ...]:
     if isinstance(value, str):
         return (value,)
     return tuple(str(name) for name in value)
+
+
+def _view_names(value: Any) -> tuple[str, ...]:
+    """Return each name once, in lower case and in alphabetical order."""
+    if value is None:
+        return ()
+    if not isinstance(value, Iterable):
+        raise InputError(f"views must be a list of names, such as ['wpli']; got {value!r}.")
+    return tuple(sorted({name.lower() for name in _names(value)}))
 
 
 def _whole_number(name: str, value: Any, least: int) -> int:

@@ -10,9 +10,12 @@ from ._pairs import Pairs as Pairs
 from ._pairs import pair_name as pair_name
 from ._result import Result as Result
 from ._result import load_result as load_result
+from ._result import spectra_of as spectra_of
 from ._scores import MEASURES as MEASURES
 from ._scores import TIME_MEASURES as TIME_MEASURES
+from ._spectra import Spectra as Spectra
 from .references import clear_references as clear_references
+from .views import OPTIONAL_VIEWS as OPTIONAL_VIEWS
 from .views import VIEWS as VIEWS
 from .views import View as View
-from .views import lacking as lacking
+from .views import check_views as check_views

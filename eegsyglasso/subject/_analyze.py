@@ -1,5 +1,6 @@
 """Analyse one subject."""
 
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -12,7 +13,9 @@ from .._settings import Settings, combine
 from ..preprocessing import Data, Prepared, as_recording, errors_naming, prepare
 from ._all_fits import fit_all
 from ._result import Result
+from ._spectra import measure_spectra
 from .lagged import LaggedCoupling, lagged_coupling
+from .views import check_views, measure_optional_views
 
 _LIBRARIES = ("eegsyglasso", "mne", "numba", "numpy", "scipy", "sklearn")
 
@@ -45,7 +48,8 @@ def analyze(
     Raises
     ------
     InputError
-        If the data does not suit the settings, or too few trials or channels are left.
+        If the data does not suit the settings, too few trials or channels are left, or a view
+        is unknown or needs a library that is not installed.
     MemoryError
         If the fit cannot be held in memory.
     """
@@ -64,6 +68,7 @@ def analyze_subject(
 
     A caller who has already prepared the recording with these settings can pass `prepared`.
     """
+    check_views(settings)
     # One BLAS thread keeps the digits independent of how the subject was run. The limit is set
     # twice, since it covers only the libraries that are loaded, and preparing loads more.
     if prepared is None:
@@ -82,6 +87,7 @@ def _analyze_prepared(
     lagged = LaggedCoupling(coupling=None, p_values=None, notes=[])
     if settings.lagged:
         lagged = lagged_coupling(prepared, settings)
+    optional_views, view_notes = measure_optional_views(prepared, settings)
     return Result(
         **_from_recording(recording),
         **_from_preparation(prepared),
@@ -98,9 +104,11 @@ def _analyze_prepared(
         conduction_factor=fits.conduction_factor,
         lagged=lagged.coupling,
         lagged_p=lagged.p_values,
-        notes=[*prepared.notes, *fits.notes, *lagged.notes],
+        optional_views=optional_views,
+        spectra=measure_spectra(prepared, settings.band, recording.unit_known),
+        notes=[*prepared.notes, *fits.notes, *lagged.notes, *view_notes],
         settings=settings,
-        versions={name: import_module(name).__version__ for name in _LIBRARIES},
+        versions=_versions(settings),
     )
 
 
@@ -132,4 +140,13 @@ def _from_preparation(prepared: Prepared) -> dict[str, Any]:
         "interpolated": prepared.interpolated,
         "dropped_channels": prepared.dropped_channels,
         "dropped_trials": prepared.dropped_trials,
+        "signal_quality": prepared.signal_quality,
     }
+
+
+def _versions(settings: Settings) -> dict[str, str]:
+    """Return the versions of this package and of the libraries behind the result."""
+    versions = {name: import_module(name).__version__ for name in _LIBRARIES}
+    if settings.views and (library := sys.modules.get("mne_connectivity")):
+        versions["mne_connectivity"] = library.__version__
+    return versions

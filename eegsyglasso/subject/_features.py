@@ -22,7 +22,7 @@ from ._losses import Fit
 from ._pairs import Pairs
 from ._result import Result
 from .reconcile import match_channels
-from .views import VIEWS, FitView, TrialView, why_missing
+from .views import COUPLINGS, OPTIONAL_VIEWS, VIEWS, FitView, TrialView, check_views, why_missing
 
 Recordings = Collection[Data | Result] | Mapping[str, Data | Result]
 
@@ -36,8 +36,9 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    kind : {"direct", "total", "lagged"}
-        The view, as in `Result.coupling`.
+    kind : str
+        The view, as in `Result.coupling`: "direct", "total", "lagged", "coh", "imcoh", "wpli",
+        "plv" or "aec". The last five need the extra ``connectivity``.
     settings : Settings or dict, optional
         By default the preset "study". A dict holds changes to it, such as ``{"band": "beta"}``.
         A `Result` is not fitted again, and keeps its own.
@@ -113,7 +114,7 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         Returns
         -------
         ndarray of str, shape (n_pairs,)
-            A positive lagged coupling means that the first of the two is ahead in phase.
+            In an antisymmetric view, a positive value means that the first is ahead in phase.
         """
         check_is_fitted(self)
         return np.array(Pairs(self.labels_).names(separator="-"), dtype=object)
@@ -128,9 +129,10 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         if not isinstance(settings, Settings):
             settings = Settings(**{"preset": "study", **(settings or {})})
         view = VIEWS.get(self.kind)
-        is_a_coupling = view is not None and not view.thresholded
-        if not is_a_coupling or (isinstance(view, FitView) and not view.suits(settings)):
+        if self.kind not in COUPLINGS or (isinstance(view, FitView) and not view.suits(settings)):
             raise InputError(f"CouplingFeatures: {why_missing(self.kind, settings)}")
+        if self.kind in OPTIONAL_VIEWS:
+            check_views(replace(settings, views=[self.kind]))
         return settings
 
     def _row(self, item: Recording | Result, settings: Settings) -> Array:

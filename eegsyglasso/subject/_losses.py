@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 
@@ -68,6 +68,26 @@ _NODE, _TIME = 0, 1
 _SPECTRUM_PADDING = 8
 
 
+class Fitted(Protocol):
+    """The fields of a `Result` that hold its fit."""
+
+    @property
+    def settings(self) -> Settings:
+        """How the subject was analysed."""
+
+    @property
+    def factors(self) -> Mapping[str, Array]:
+        """Each mode's factor."""
+
+    @property
+    def diagonal(self) -> Array:
+        """W."""
+
+    @property
+    def density(self) -> Mapping[str, float]:
+        """The share of each mode's pairs that is drawn."""
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A fitted model, and what it implies.
@@ -87,6 +107,11 @@ class Fit:
     factors: Mapping[str, Array]
     diagonal: Array
     density: Mapping[str, float]
+
+    @classmethod
+    def of(cls, result: Fitted) -> Self:
+        """Return the fit that a result holds."""
+        return cls(LOSSES[result.settings.model], result.factors, result.diagonal, result.density)
 
     def graph(self, mode: str = "node") -> Array:
         """Return a mode's factor with only its strongest edges."""

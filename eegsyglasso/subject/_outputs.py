@@ -9,6 +9,7 @@ import numpy as np
 from data_loaders import kind_of
 
 from .._types import Array
+from ..preprocessing import QUALITY_COLUMNS
 from ..storage import FORMAT_VERSION, RESULT, SUMMARY, digests, encode, strict_json, tsv
 from ._result import Result
 from .measures import region_edges
@@ -50,7 +51,14 @@ def provenance(result: Result) -> dict[str, Any]:
         "n_rejected": kinds_dropped.count("artefact"),
         "n_interpolated": len(result.interpolated),
         "n_lagged_edges": None if result.lagged is None else _count_edges(result.graph("lagged")),
+        **_quality_columns(result),
     }
+
+
+def _quality_columns(result: Result) -> dict[str, Any]:
+    if result.signal_quality is None:
+        return dict.fromkeys(QUALITY_COLUMNS)
+    return result.signal_quality.columns()
 
 
 def subject_files(result: Result, figures: Mapping[str, bytes]) -> dict[str, bytes]:

@@ -12,14 +12,15 @@ from data_loaders import InputError
 from .._settings import Settings
 from .._types import Array
 from ..models import threshold
+from ..preprocessing import SignalQuality
 from ..storage import RESULT, StrPath, decode, encode, reading, write_files
 from . import _tables
-from ._losses import LOSSES, Fit
-from ._mne_connectivity import import_mne_connectivity
+from ._losses import Fit
 from ._penalties import densities, describe_shortfalls
 from ._scores import conduction_share, n_neighbour_pairs, node_scores, time_scores
+from ._spectra import Spectra
 from .lagged import significant
-from .views import VIEWS, available_views, why_missing
+from .views import VIEWS, available_views, import_mne_connectivity, why_missing
 
 if TYPE_CHECKING:
     import mne_connectivity
@@ -91,6 +92,13 @@ class Result:
         The node factor of unconnected sources in a spherical head, through the same pipeline.
     lagged, lagged_p : ndarray, shape (n_nodes, n_nodes), or None
         If asked for, the unthresholded lagged coupling, and each pair's family-wise p-value.
+    optional_views : dict of ndarray
+        The views that `Settings.views` asked for, as `coupling` gives them.
+    spectra : Spectra or None
+        What `power` and `spectrum` give, and the band's cross-spectrum. This and the next are
+        None in format versions 1 and 2.
+    signal_quality : SignalQuality or None
+        Blinks, mains hum, muscle activity, rank and reference.
     """
 
     subject: str
@@ -128,6 +136,9 @@ class Result:
     conduction_factor: Array | None = None
     lagged: Array | None = None
     lagged_p: Array | None = None
+    optional_views: dict[str, Array] = field(default_factory=dict)
+    spectra: Spectra | None = None
+    signal_quality: SignalQuality | None = None
 
     @property
     def title(self) -> str:
@@ -151,15 +162,19 @@ class Result:
 
         Parameters
         ----------
-        kind : {"direct", "total", "lagged"}
-            What is left between two electrodes given the others; the correlation that the
-            fitted Gaussian implies; or the part at a lag, which volume conduction cannot make.
+        kind : str
+            One of `views`. "direct" is what is left between two electrodes given the others,
+            "total" the correlation that the fitted Gaussian implies, and "lagged" the part at a
+            lag, which volume conduction cannot make. "coh", "imcoh", "wpli", "plv" and "aec"
+            are there if `Settings.views` asked for them.
 
         Returns
         -------
         ndarray, shape (n_nodes, n_nodes)
-            "direct" and "total" are symmetric, and positive means positively coupled.
-            "lagged" is antisymmetric, and ``[i, j] > 0`` means that i leads j.
+            With a zero diagonal. "lagged" and "imcoh" are antisymmetric, and ``[i, j] > 0`` means
+            that i is ahead of j in phase. That direction is ambiguous by half a cycle, since it
+            depends on the sources' polarity and on the reference. The others are symmetric, and
+            positive where electrodes go together.
 
         Raises
         ------
@@ -169,6 +184,42 @@ class Result:
         if kind not in self.views:
             raise self._missing(kind, why_missing(kind, self.settings))
         return VIEWS[kind].compute(self)
+
+    def power(self) -> pd.Series:
+        """Return each electrode's power in the band, from the fit's cleaned trials.
+
+        Returns
+        -------
+        pandas.Series
+            By label, in µV², or in (µV/cm²)² after a surface Laplacian. It is `spectrum`
+            integrated over the band, and includes any evoked response.
+
+        Raises
+        ------
+        InputError
+            If the result was stored by a release that kept no power.
+        """
+        electrodes = pd.Index(self.labels, name="electrode")
+        return pd.Series(spectra_of(self).band_power, electrodes, name="power")
+
+    def spectrum(self) -> pd.DataFrame:
+        """Return each electrode's power spectral density, after cleaning and before the filter.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each frequency in Hz, and a column for each label. It is in µV²/Hz, or in
+            (µV/cm²)²/Hz after a surface Laplacian.
+
+        Raises
+        ------
+        InputError
+            If the result was stored by a release that kept no spectrum.
+        """
+        spectra = spectra_of(self)
+        frequencies = pd.Index(spectra.frequencies, name="frequency")
+        electrodes = pd.Index(self.labels, name="electrode")
+        return pd.DataFrame(spectra.density.T, frequencies, electrodes, copy=True)
 
     def at_density(self, density: float | tuple[float, ...]) -> Self:
         """Return the same fit, shown at another density.
@@ -198,7 +249,7 @@ class Result:
         ndarray, shape (m, m)
             The factor, thresholded to `density`. "conduction" is the node graph that the head
             alone would give. "lagged" holds the pairs that pass a family-wise 5% test, however
-            few, and ``[i, j] > 0`` means that i leads j.
+            few, with the signs of `coupling`.
         """
         if mode == "lagged":
             return significant(self.coupling("lagged"), np.asarray(self.lagged_p))
@@ -209,7 +260,7 @@ class Result:
             return threshold(self.conduction_factor, self.density["node"])
         if mode not in self.factors:
             raise InputError(f"There is no {mode!r} graph. Present: {', '.join(self.factors)}.")
-        return self._fit.graph(mode)
+        return Fit.of(self).graph(mode)
 
     def noise_graph(self) -> Array:
         """Return the temporal graph of white noise at the same density, (n_times, n_times)."""
@@ -232,7 +283,8 @@ class Result:
             ``source``, ``target`` (channel names, sample numbers or rows of trials) and
             ``weight``; then the ends' regions, times in ms or conditions, and any ``stability``.
             A node edge has ``conduction`` true if the head alone would give it. A lagged edge's
-            source leads, and its ``p_value`` is family-wise.
+            ``p_value`` is family-wise. Its source is ahead in phase, which is ambiguous by half a
+            cycle and does not say which end drives the other.
         """
         graph, nodes = self.graph(mode), self._nodes(mode)
         if mode == "lagged":
@@ -258,23 +310,37 @@ class Result:
         return {
             **node_scores(graph, self.labels, self.positions, n_neighbours),
             **time_scores(self.graph("time"), self.noise_graph(), self.sfreq),
-            "rhythm_hz": self._fit.rhythm_hz(self.sfreq),
+            "rhythm_hz": Fit.of(self).rhythm_hz(self.sfreq),
             "conduction_share": conduction_share(graph, head_graph),
         }
 
-    def to_connectivity(self) -> "mne_connectivity.Connectivity":
-        """Convert the node graph to an mne-connectivity container (extra ``connectivity``).
+    def to_connectivity(self, view: str | None = None) -> "mne_connectivity.Connectivity":
+        """Convert a graph or view to an mne-connectivity container (extra ``connectivity``).
+
+        Parameters
+        ----------
+        view : str, optional
+            One of `views`, which is given unthresholded. By default, the drawn graph.
 
         Returns
         -------
         mne_connectivity.Connectivity
-            Its dense form, of shape (n_nodes, n_nodes), is `graph`.
+            Its dense form, of shape (n_nodes, n_nodes), is `coupling` of the view, or `graph`.
+
+        Raises
+        ------
+        InputError
+            If this fit does not have the view.
         """
-        return import_mne_connectivity().Connectivity(
-            self.graph().ravel(),
+        if view is None or view == "graph":
+            matrix, method = self.graph(), self.settings.model
+        else:
+            matrix, method = self.coupling(view), view
+        return import_mne_connectivity("to_connectivity").Connectivity(
+            matrix.ravel(),
             n_nodes=len(self.ch_names),
             names=self.ch_names,
-            method=self.settings.model,
+            method=method,
             n_epochs_used=len(self.trials),
         )
 
@@ -288,14 +354,6 @@ class Result:
         """
         file = _file(path)
         write_files(file.parent, {file.name: encode(vars(self))})
-
-    @property
-    def _fit(self) -> Fit:
-        return Fit(LOSSES[self.settings.model], self.factors, self.diagonal, self.density)
-
-    @property
-    def _measured(self) -> dict[str, Array]:
-        return {} if self.lagged is None else {"lagged": self.lagged}
 
     def _missing(self, name: str, why: str) -> InputError:
         """Return the error for a view or graph that this result lacks."""
@@ -314,6 +372,16 @@ class Result:
     def __repr__(self) -> str:
         shape = f"{len(self.ch_names)} nodes × {len(self.times)} times × {len(self.trials)} trials"
         return f"<Result {self.title}: {shape}>"
+
+
+def spectra_of(result: Result) -> Spectra:
+    """Return a result's spectra, or say that it is too old to have them."""
+    if result.spectra is None:
+        raise InputError(
+            f"{result.subject}: this result has no power, spectrum or cross-spectrum, since format "
+            "versions 1 and 2 did not store them. A refit is needed: analyse the recording again."
+        )
+    return result.spectra
 
 
 def load_result(path: StrPath) -> Result:
@@ -335,7 +403,7 @@ def load_result(path: StrPath) -> Result:
     """
     file = _file(path)
     with reading(file):
-        return Result(**decode(file))
+        return Result(**decode(file, parts={"spectra": Spectra, "signal_quality": SignalQuality}))
 
 
 def _file(path: StrPath) -> Path:

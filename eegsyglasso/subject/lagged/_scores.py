@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Array
+from .._evoked import trials_by_evoked_response
 
 # Fourier coefficients, with the axes (trial, node, frequency).
 Coefficients = NDArray[np.complex128]
@@ -22,8 +23,6 @@ Coefficients = NDArray[np.complex128]
 _RIDGE = 0.1
 _MAX_NEWTON_STEPS = 200
 _NEWTON_TOLERANCE = 1e-6
-# Conditions with fewer trials than this share one evoked response.
-_MIN_TRIALS_FOR_OWN_MEAN = 5
 # No trial counts as quieter than this share of the loudest, which keeps its weight finite.
 _QUIETEST_TRIAL = 1e-3
 # Copies of one signal have no lag, and leave only scores smaller than this.
@@ -53,13 +52,9 @@ def without_evoked(
     Z: Coefficients, conditions: Sequence[str]
 ) -> tuple[Coefficients, NDArray[np.bool_]]:
     """Remove each condition's mean, at the price of one trial; also tell which are kept."""
-    _, codes, counts = np.unique(conditions, return_inverse=True, return_counts=True)
-    shared_code = -1
-    codes = np.where(counts[codes] < _MIN_TRIALS_FOR_OWN_MEAN, shared_code, codes)
     Z = Z.copy()
     kept = np.ones(len(Z), dtype=bool)
-    for code in np.unique(codes):
-        trials = np.flatnonzero(codes == code)
+    for trials in trials_by_evoked_response(conditions):
         Z[trials], holder = _move_mean_into_one_trial(Z[trials])
         kept[trials[holder]] = False
     return Z[kept], kept
@@ -93,7 +88,7 @@ def block_scores(Z: Coefficients, starts: NDArray[np.intp]) -> Array:
     """Return (block, pair) scores for the blocks of trials that begin at `starts`.
 
     Pairs are in the order of ``np.triu_indices``. Their sum over blocks is the coupling: the
-    slope over the largest that it could be, so between -1 and 1, and positive if i leads j.
+    slope over the largest that it could be, so between -1 and 1, and positive if i is ahead of j.
     """
     n_trials, n_nodes, n_frequencies = Z.shape
     Z = Z / _root_mean_square(Z)[:, None]

@@ -26,6 +26,7 @@ _IRRELEVANT_SETTINGS = (
     "max_amplitude_uv",
     "max_trials",
     "lagged",
+    "views",
     "stability",
     "split_half",
 )

@@ -1,15 +1,20 @@
 """Every view, defined once. Tests, tables, figures, the report and the features loop over these.
 
-To add a view, add one `FitView` or `TrialView` to `_DEFINITIONS`.
+To add a view, add one entry to `_DEFINITIONS`, and describe it in docs/views.md:
+
+- a `FitView` if it follows from the fitted model. Every result then has it, stored ones too;
+- an `OptionalView` if it is measured on the trials. ``--view`` offers it, and results store it.
 """
+
+from functools import partial
 
 import numpy as np
 
-from ..._settings import Settings
 from ..._types import Array
 from .._losses import Fit
 from ..lagged import lagged_matrix
-from ._view import Analysed, FitView, Transform, TrialView, View
+from ._mne_connectivity import check_band_and_library, envelope_correlation, spectral_connectivity
+from ._view import FitView, LaggedView, OptionalView, Transform, View
 
 _NEARLY_ONE = 1 - 1e-9
 
@@ -55,7 +60,7 @@ _DEFINITIONS = (
         from_fit=Fit.total_coupling,
         needs_gaussian=True,
     ),
-    TrialView(
+    LaggedView(
         name="lagged",
         label="lagged coupling",
         description="The part of the coupling at a lag, which volume conduction cannot make.",
@@ -66,23 +71,95 @@ _DEFINITIONS = (
         antisymmetric=True,
         from_trials=lagged_matrix,
     ),
+    OptionalView(
+        name="coh",
+        label="coherence",
+        description="The magnitude of coherency between two electrodes, averaged over the band.",
+        caveat=(
+            "Coherence is raised by volume conduction and by a shared reference, changes with the "
+            "strength of sources, and is higher with fewer trials."
+        ),
+        transform=_FISHER_Z,
+        from_trials=partial(spectral_connectivity, "coh"),
+        requirements=check_band_and_library,
+    ),
+    OptionalView(
+        name="imcoh",
+        label="imaginary coherence",
+        description="The imaginary part of coherency, with its sign, averaged over the band.",
+        caveat=(
+            "Imaginary coherence misses coupling at zero lag, and shrinks when unrelated activity "
+            "grows. Its direction is ambiguous by half a cycle."
+        ),
+        antisymmetric=True,
+        transform=_FISHER_Z,
+        reference=(
+            "Nolte G, Bai O, Wheaton L, Mari Z, Vorbach S, Hallett M (2004). Identifying true "
+            "brain interaction from EEG data using the imaginary part of coherency. Clinical "
+            "Neurophysiology 115, 2292–2307."
+        ),
+        from_trials=partial(spectral_connectivity, "imcoh"),
+        requirements=check_band_and_library,
+    ),
+    OptionalView(
+        name="wpli",
+        label="debiased wPLI",
+        description=(
+            "The debiased square of the weighted phase lag index, averaged over the band: how "
+            "consistently the same one of two electrodes is ahead in phase."
+        ),
+        caveat=(
+            "The debiased wPLI misses coupling at zero lag, and rises with the signal-to-noise "
+            "ratio. With few trials it is noisy, and can be negative."
+        ),
+        reference=(
+            "Vinck M, Oostenveld R, van Wingerden M, Battaglia F, Pennartz CMA (2011). An improved "
+            "index of phase-synchronization for electrophysiological data in the presence of "
+            "volume-conduction, noise and sample-size bias. NeuroImage 55, 1548–1565."
+        ),
+        from_trials=partial(spectral_connectivity, "wpli2_debiased"),
+        requirements=check_band_and_library,
+    ),
+    OptionalView(
+        name="plv",
+        label="phase-locking value",
+        description=(
+            "How constant the phase difference between two electrodes is over trials, averaged "
+            "over the band."
+        ),
+        caveat=(
+            "The phase-locking value is raised by volume conduction, a shared reference and an "
+            "evoked response, and is higher with fewer trials."
+        ),
+        transform=_FISHER_Z,
+        reference=(
+            "Lachaux JP, Rodriguez E, Martinerie J, Varela FJ (1999). Measuring phase synchrony "
+            "in brain signals. Human Brain Mapping 8, 194–208."
+        ),
+        from_trials=partial(spectral_connectivity, "plv"),
+        requirements=check_band_and_library,
+    ),
+    OptionalView(
+        name="aec",
+        label="envelope correlation",
+        description=(
+            "The correlation between two electrodes' amplitude envelopes over all trials, after "
+            "what they share at zero lag is removed."
+        ),
+        caveat=(
+            "Envelope correlation is raised by anything that changes the amplitude everywhere at "
+            "once, such as drowsiness or movement. It needs minutes of data, and is higher with "
+            "less."
+        ),
+        transform=_FISHER_Z,
+        reference=(
+            "Hipp JF, Hawellek DJ, Corbetta M, Siegel M, Engel AK (2012). Large-scale cortical "
+            "correlation structure of spontaneous oscillatory activity. Nature Neuroscience 15, "
+            "884–890."
+        ),
+        from_trials=envelope_correlation,
+        requirements=check_band_and_library,
+    ),
 )
 
 VIEWS: dict[str, View] = {view.name: view for view in _DEFINITIONS}
-
-
-def available_views(result: Analysed) -> tuple[str, ...]:
-    """Return the names of the unthresholded views that a result has."""
-    return tuple(view.name for view in _couplings() if view.is_available(result))
-
-
-def why_missing(name: str, settings: Settings) -> str:
-    """Say why a result with these settings has no coupling of this name, which may be unknown."""
-    names = [view.name for view in _couplings()]
-    if name in names:
-        return VIEWS[name].why_missing(settings)
-    return f"there is no coupling {name!r}. Choose {', '.join(names[:-1])} or {names[-1]}."
-
-
-def _couplings() -> list[View]:
-    return [view for view in VIEWS.values() if not view.thresholded]

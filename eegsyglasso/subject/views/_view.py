@@ -9,24 +9,22 @@ import numpy as np
 
 from ..._settings import Settings
 from ..._types import Array
-from .._losses import LOSSES, Fit
+from .._losses import LOSSES, Fit, Fitted
 
 if TYPE_CHECKING:  # Reading a stored result need not wait for MNE.
     from ...preprocessing import Prepared
 
 
-class Analysed(Protocol):
-    """The parts of a `Result` that views read."""
+class Analysed(Fitted, Protocol):
+    """The fields of a `Result` that views read. They cannot import it, since it imports them."""
 
     @property
-    def settings(self) -> Settings:
-        """How the subject was analysed."""
+    def lagged(self) -> Array | None:
+        """The lagged coupling, if it was measured."""
 
     @property
-    def _fit(self) -> Fit: ...
-
-    @property
-    def _measured(self) -> Mapping[str, Array]: ...
+    def optional_views(self) -> Mapping[str, Array]:
+        """The matrices of the views that `Settings.views` asked for."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +57,8 @@ class View(ABC):
         not among `Result.views`.
     transform : Transform or None
         The scale on which it is tested, if that is not its own.
+    reference : str or None
+        The publication that a methods paragraph cites for it.
     """
 
     name: str
@@ -68,6 +68,7 @@ class View(ABC):
     antisymmetric: bool = False
     thresholded: bool = False
     transform: Transform | None = None
+    reference: str | None = None
 
     @abstractmethod
     def compute(self, result: Analysed) -> Array:
@@ -106,7 +107,7 @@ class FitView(View):
     needs_gaussian: bool = False
 
     def compute(self, result: Analysed) -> Array:
-        return self.from_fit(result._fit)
+        return self.from_fit(Fit.of(result))
 
     def is_available(self, result: Analysed) -> bool:
         return self.suits(result.settings)
@@ -138,16 +139,59 @@ class TrialView(View):
 
     from_trials: Callable[["Prepared", Settings], Array]
 
-    def compute(self, result: Analysed) -> Array:
-        return np.array(result._measured[self.name])
-
-    def is_available(self, result: Analysed) -> bool:
-        return self.name in result._measured
-
-    def is_requested(self, settings: Settings) -> bool:
-        return settings.lagged
+    @abstractmethod
+    def how_to_request(self) -> str:
+        """Return the keyword and the flag that ask for the view."""
 
     def why_missing(self, settings: Settings) -> str:
         if self.is_requested(settings):
             return f"there is no {self.label}; its notes say why."
-        return f"there is no {self.label}. Fit with lagged=True (--lagged)."
+        return f"there is no {self.label}. Fit with {self.how_to_request()}."
+
+
+@dataclass(frozen=True, kw_only=True)
+class OptionalView(TrialView):
+    """A view of the trials that `Settings.views` and ``--view`` can ask for by its name.
+
+    Attributes
+    ----------
+    requirements : callable, optional
+        Takes the view's name and the settings before any work is done, and raises `InputError`
+        if no recording could give the view.
+    """
+
+    requirements: Callable[[str, Settings], None] | None = None
+
+    def check(self, settings: Settings) -> None:
+        """Raise `InputError` if no recording could give the view with these settings."""
+        if self.requirements is not None:
+            self.requirements(self.name, settings)
+
+    def compute(self, result: Analysed) -> Array:
+        return np.array(result.optional_views[self.name])
+
+    def is_available(self, result: Analysed) -> bool:
+        return self.name in result.optional_views
+
+    def is_requested(self, settings: Settings) -> bool:
+        return self.name in settings.views
+
+    def how_to_request(self) -> str:
+        return f'views=["{self.name}"] (--view {self.name})'
+
+
+@dataclass(frozen=True, kw_only=True)
+class LaggedView(TrialView):
+    """The view that is also tested within each subject, and so has its own setting and fields."""
+
+    def compute(self, result: Analysed) -> Array:
+        return np.array(result.lagged)
+
+    def is_available(self, result: Analysed) -> bool:
+        return result.lagged is not None
+
+    def is_requested(self, settings: Settings) -> bool:
+        return settings.lagged
+
+    def how_to_request(self) -> str:
+        return "lagged=True (--lagged)"
