@@ -4,7 +4,8 @@
 
 The parts "null", "power" and "head" are simulated. "real" needs the folder SHARED, with the UCI
 training subjects and the two studies under data/. All methods get the trials of the preset
-"study", without their evoked response, and the same family-wise test.
+"study", without their evoked response, and the same family-wise test in blocks of time. Only the
+lagged graph also has its second test, in blocks of frequency.
 """
 
 import argparse
@@ -26,12 +27,13 @@ from data_loaders import Recording
 from eegsyglasso import Settings, prepare, simulate_head
 from eegsyglasso._types import Array
 from eegsyglasso.preprocessing import Prepared
+from eegsyglasso.stats import SIGNIFICANCE_LEVEL
 from eegsyglasso.subject import analyze_subject
 from eegsyglasso.subject.lagged._graph import lagged_coupling, out_of_step
-from eegsyglasso.subject.lagged._null import block_starts, family_wise
+from eegsyglasso.subject.lagged._null import block_starts, family_wise_in_time
 from eegsyglasso.subject.lagged._scores import without_evoked
 
-STUDY, LEVEL = Settings(preset="study"), 0.05
+STUDY = Settings(preset="study")
 CAP_19 = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 APART = 0.07  # metres, at least, between the electrodes above two planted sources
 
@@ -47,6 +49,7 @@ HARD_CASES: dict[str, dict[str, Any]] = {
     "3 interpolated channels": {"interpolate": ["C3", "Fz", "PO8"]},
     "continuous, peak 0.2 Hz wide": {"continuous": True, "rhythm": (10, 0.2)},
     "continuous, two rhythms 0.05 Hz wide": {"continuous": True, "steady": 0.05},
+    "continuous, two rhythms 0.01 Hz wide": {"continuous": True, "steady": 0.01},
 }
 
 Tested = dict[str, tuple[Array, Array]]  # each method's antisymmetric values, and p-values
@@ -82,7 +85,7 @@ def every_method(prepared: Prepared, seed: int = 0) -> Tested:
     for name, parts in peer_scores(trials, prepared.sfreq).items():
         table = np.add.reduceat(parts.mean(axis=1, dtype=float), starts)
         upper = np.triu(squareform(table.sum(axis=0)))
-        p_values = squareform(family_wise(table, np.diff(starts, append=len(trials)), seed))
+        p_values = squareform(family_wise_in_time(table, np.diff(starts, append=len(trials)), seed))
         tested[name] = upper - upper.T, p_values + np.eye(len(upper))
     return tested
 
@@ -115,7 +118,7 @@ def simulate(
 def false_edge(seed: int, strength: float | None, case: dict[str, Any]) -> dict[str, bool]:
     """Tell whether any pair passes where nothing is coupled at a lag."""
     tested = every_method(simulate(seed, strength, 0, case)[0], seed)
-    return {name: p_values.min() <= LEVEL for name, (_, p_values) in tested.items()}
+    return {name: p_values.min() <= SIGNIFICANCE_LEVEL for name, (_, p_values) in tested.items()}
 
 
 def found(seed: int, strength: float, lag: float, case: dict[str, Any]) -> dict[str, bool]:
@@ -125,7 +128,7 @@ def found(seed: int, strength: float, lag: float, case: dict[str, Any]) -> dict[
     for name, (values, p_values) in every_method(prepared, seed).items():
         i, j = np.unravel_index(values.argmax(), values.shape)
         hits[name] = (
-            p_values[i, j] <= LEVEL
+            p_values[i, j] <= SIGNIFICANCE_LEVEL
             and prepared.ch_names[i] in truth["source_patch"][0]
             and prepared.ch_names[j] in truth["target_patch"][0]
         )
@@ -231,13 +234,17 @@ def survey(recording: Recording) -> dict[str, Any]:
     whole, (first, second) = every_method(prepared), map(every_method, halves(prepared))
     for name, (_, p_values) in whole.items():
         (a, p_a), (b, p_b) = first[name], second[name]
-        passed = np.r_[(a * b)[p_a <= LEVEL], (a * b)[p_b <= LEVEL]]
+        passed = np.r_[(a * b)[p_a <= SIGNIFICANCE_LEVEL], (a * b)[p_b <= SIGNIFICANCE_LEVEL]]
         facts[name] = {
-            "pairs": (p_values <= LEVEL).sum() // 2,
+            "pairs": (p_values <= SIGNIFICANCE_LEVEL).sum() // 2,
             "halves": [pd.DataFrame(x, prepared.labels, prepared.labels).stack() for x in (a, b)],
-            "counts": [len(passed), (passed > 0).sum(), 2 * (np.maximum(p_a, p_b) <= LEVEL).sum()],
+            "counts": [
+                len(passed),
+                (passed > 0).sum(),
+                2 * (np.maximum(p_a, p_b) <= SIGNIFICANCE_LEVEL).sum(),
+            ],
         }
-    graph = whole["lagged"][0] * (whole["lagged"][1] <= LEVEL)
+    graph = whole["lagged"][0] * (whole["lagged"][1] <= SIGNIFICANCE_LEVEL)
     return facts | {
         "leaders": [prepared.labels[i] for i in np.nonzero(graph > 0)[0]],
         "odd": {

@@ -10,8 +10,10 @@ from data_loaders import InputError, Note
 from ..._settings import Settings
 from ..._types import Array
 from ...stats import SIGNIFICANCE_LEVEL
-from ._null import MIN_BLOCKS, block_starts, family_wise
-from ._scores import band_coefficients, block_scores, without_evoked
+from .._pairs import Pairs
+from ._null import MIN_BLOCKS, block_starts, family_wise, family_wise_in_time
+from ._scores import Coefficients, band_coefficients, block_scores, without_evoked
+from ._steady import across_trials, frequency_block_starts
 
 if TYPE_CHECKING:  # Reading a stored result need not wait for MNE.
     from ...preprocessing import Prepared
@@ -38,28 +40,28 @@ def lagged_coupling(prepared: "Prepared", settings: Settings) -> LaggedCoupling:
     if coefficients.size == 0:
         return _missing(f"{duration:.3g} s hold no cycle of the band. Use a longer window")
 
-    conditions = np.array(list(prepared.trials.values()))
     onsets = prepared.onsets
-    if onsets is not None:
-        in_time = np.argsort(onsets, kind="stable")
-        coefficients, conditions, onsets = (
-            coefficients[in_time],
-            conditions[in_time],
-            onsets[in_time],
-        )
-    coefficients, kept = without_evoked(coefficients, conditions.tolist())
-    starts = block_starts(len(coefficients), None if onsets is None else onsets[kept], duration)
-    block_sizes = np.diff(starts, append=len(coefficients))
+    has_onsets = onsets is not None
+    if onsets is None:
+        # The trials may well be consecutive. If not, the test in frequency is still valid.
+        onsets = duration * np.arange(len(coefficients))
+    conditions = list(prepared.trials.values())
+    coefficients, onsets = _induced_in_order_of_time(coefficients, conditions, onsets)
+    starts = block_starts(len(coefficients), onsets if has_onsets else None, duration)
     scores = block_scores(coefficients, starts)
+    pairs = Pairs(prepared.labels)
+    coupling = pairs.matrix(scores.sum(axis=0), antisymmetric=True)
 
-    upper = np.triu(squareform(scores.sum(axis=0)))
-    coupling = upper - upper.T
-    p_values = squareform(family_wise(scores, block_sizes, settings.seed))
+    # Blocks of time allow for bursts and artefacts, and blocks of frequency for steady rhythms.
+    # A pair must pass both tests.
+    in_time = family_wise_in_time(scores, np.diff(starts, append=len(coefficients)), settings.seed)
+    in_frequency = _test_in_frequency(coefficients, onsets, settings)
+    p_values = pairs.matrix(np.maximum(in_time, in_frequency))
     np.fill_diagonal(p_values, 1)
 
     notes: list[str] = []
     if len(starts) < MIN_BLOCKS:
-        notes.append(_too_few_trials(len(kept), len(starts), has_onsets=onsets is not None))
+        notes.append(_too_few_trials(len(conditions), len(starts), has_onsets))
     if delayed := out_of_step(significant(coupling, p_values), prepared.positions):
         notes.append(_out_of_step_note([prepared.labels[node] for node in delayed]))
     return LaggedCoupling(coupling, p_values, notes)
@@ -88,6 +90,22 @@ def out_of_step(graph: Array, positions: Array) -> list[int]:
     nearest = placed[np.argsort(distances, axis=1)[:, : 1 + _N_NEIGHBOURS]]
     leads_less_lags = np.sign(graph[placed[:, None], nearest]).sum(axis=1)
     return list(placed[np.abs(leads_less_lags) >= _MOST_NEIGHBOURS])
+
+
+def _induced_in_order_of_time(
+    coefficients: Coefficients, conditions: list[str], onsets: Array
+) -> tuple[Coefficients, Array]:
+    """Return the trials without their evoked response, and their onsets, the earliest first."""
+    order = np.argsort(onsets, kind="stable")
+    induced, kept = without_evoked(coefficients[order], [conditions[trial] for trial in order])
+    return induced, onsets[order][kept]
+
+
+def _test_in_frequency(coefficients: Coefficients, onsets: Array, settings: Settings) -> Array:
+    """Return each pair's family-wise p-value when blocks of fine frequencies are flipped."""
+    by_frequency = across_trials(coefficients, onsets, settings.band)
+    scores = block_scores(by_frequency, frequency_block_starts(len(by_frequency)))
+    return family_wise(scores, settings.seed)
 
 
 def _missing(why: str) -> LaggedCoupling:

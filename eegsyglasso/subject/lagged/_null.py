@@ -1,4 +1,4 @@
-"""A family-wise test that flips the signs of blocks of trials."""
+"""A family-wise test that flips the signs of blocks of scores."""
 
 import math
 
@@ -10,9 +10,9 @@ from ..._types import Array
 # Five blocks have 16 patterns of signs, and so no p-value under 1/16.
 MIN_BLOCKS = 6
 N_FLIPS = 2000
-
 # More blocks than this would cost memory, and add no power.
-_MAX_BLOCKS = 128
+MAX_BLOCKS = 128
+
 # A minute of continuous data makes 12 blocks of 5 s. From there on, their length and their number
 # both grow as the root of the recording's length.
 _BLOCKS_IN_A_MINUTE = 12
@@ -46,7 +46,7 @@ def block_starts(n_trials: int, onsets: Array | None, duration: float) -> NDArra
         for trial, onset in enumerate(onsets):
             if onset - onsets[starts[-1]] >= block_seconds - _ROUNDING_SECONDS:
                 starts.append(trial)
-    step = math.ceil(len(starts) / _MAX_BLOCKS)
+    step = math.ceil(len(starts) / MAX_BLOCKS)
     return np.array(starts[::step])
 
 
@@ -61,17 +61,21 @@ def _block_seconds(onsets: Array, duration: float) -> float:
     return seconds
 
 
-def family_wise(scores: Array, block_sizes: NDArray[np.intp], seed: int) -> Array:
-    """Return each pair's p-value against the largest sum of any pair under flipped signs.
-
-    `scores` has shape (n_blocks, n_pairs), and `block_sizes` counts each block's trials.
-    """
+def family_wise_in_time(scores: Array, block_sizes: NDArray[np.intp], seed: int) -> Array:
+    """Do what `family_wise` does for blocks of trials, whose neighbours may be correlated."""
     scores, correlation = _join_dependent_blocks(scores, block_sizes)
-    signs = _sign_patterns(len(scores), seed)
-    observed, largest = _flipped_sums(scores, signs)
     # Flipping takes away the covariance that is left between neighbouring blocks, so the null
     # is widened by as much.
-    null = np.sort(largest) * math.sqrt((1 + correlation) / (1 - correlation))
+    return family_wise(scores, seed, widening=math.sqrt((1 + correlation) / (1 - correlation)))
+
+
+def family_wise(scores: Array, seed: int, widening: float = 1.0) -> Array:
+    """Return each pair's p-value against the largest sum of any pair under flipped signs.
+
+    `scores` has shape (n_blocks, n_pairs). The null distribution is multiplied by `widening`.
+    """
+    observed, largest = _flipped_sums(scores, _sign_patterns(len(scores), seed))
+    null = np.sort(largest) * widening
     n_smaller = np.searchsorted(null, observed * (1 - _TIE))
     return (len(null) - n_smaller) / len(null)
 

@@ -91,7 +91,7 @@ def block_scores(Z: Coefficients, starts: NDArray[np.intp]) -> Array:
     slope over the largest that it could be, so between -1 and 1, and positive if i is ahead of j.
     """
     n_trials, n_nodes, n_frequencies = Z.shape
-    Z = Z / _root_mean_square(Z)[:, None]
+    Z = equalized(Z)
     R = _residuals(Z)
     i, j = np.triu_indices(n_nodes, 1)
     residual_size = _root_mean_square(R)
@@ -104,6 +104,11 @@ def block_scores(Z: Coefficients, starts: NDArray[np.intp]) -> Array:
         scores[block] = (cross[i, j] - cross[j, i]) / largest_slope
     scores[np.abs(scores) < _ROUNDING_SCORE] = 0
     return scores
+
+
+def equalized(Z: Coefficients) -> Coefficients:
+    """Give every node the same power."""
+    return Z / _root_mean_square(Z)[:, None]
 
 
 def _root_mean_square(Z: Coefficients) -> Array:

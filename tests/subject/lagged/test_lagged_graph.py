@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -7,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from data_loaders import Recording
 from eegsyglasso import Settings, analyze, prepare, simulate_head
 from eegsyglasso.subject.lagged import lagged_coupling
-from eegsyglasso.subject.lagged._null import block_starts, family_wise
+from eegsyglasso.subject.lagged._null import block_starts, family_wise, family_wise_in_time
 from eegsyglasso.subject.lagged._scores import without_evoked
 
 CAP = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2"]
@@ -90,18 +91,61 @@ def test_mixing_gives_false_edges_at_the_tests_level(prepared, case):
     assert 0 < false < 14
 
 
+def steady_pair(rng, onsets, hz=10.3):
+    """Two unconnected sinusoids of nearly one frequency, in noise, as (node, time, trial)."""
+    times = onsets + np.arange(64)[:, None] / 64
+    X = rng.standard_normal((len(CAP), *times.shape))
+    for node in (F3, P4):
+        X[node] += np.cos(2 * np.pi * ((hz + rng.normal(0, 0.003)) * times + rng.random()))
+    return X
+
+
+@pytest.mark.parametrize("spacing", ["consecutive", "unknown", "with gaps", "jittered"])
+def test_steady_rhythms_do_not_pass_for_coupled(prepared, spacing):
+    """Blocks of time alone let most of these runs pass."""
+    rng, n_false = np.random.default_rng(0), 0
+    for _ in range(40):
+        onsets = np.arange(60.0)
+        if spacing == "with gaps":
+            onsets = np.sort(rng.choice(75, 60, replace=False)).astype(float)
+        if spacing == "jittered":
+            onsets = np.cumsum(rng.uniform(1, 1.5, 60))
+        known = None if spacing == "unknown" else onsets
+        data = replace(prepared, tensor=steady_pair(rng, onsets), onsets=known)
+        n_false += lagged_coupling(data, Settings()).p_values.min() <= 0.05
+    assert n_false <= 5
+
+
+def test_overlapping_epochs_give_one_answer_in_whatever_order_they_are_stored():
+    raw = head(0.5, continuous=True).to_raw()
+    kinds = np.random.default_rng(0).permutation(np.repeat([1, 2, 3, 4], 25))
+    events = np.column_stack([32 * np.arange(100), np.zeros(100, int), kinds])
+    epochs = mne.Epochs(raw, events, tmin=0, tmax=63 / 64, baseline=None, verbose="error")
+    epochs.load_data()
+    in_time, by_condition = lagged(epochs), lagged(epochs[np.argsort(kinds, kind="stable")])
+    assert_allclose(by_condition.coupling, in_time.coupling, atol=1e-9)
+    assert_array_equal(by_condition.p_values, in_time.p_values)
+
+
+def test_epochs_with_made_up_events_are_not_taken_to_overlap():
+    recording = head()
+    info = mne.create_info(CAP, 64, "eeg")
+    epochs = mne.EpochsArray(recording.tensor.transpose(2, 0, 1), info, verbose="error")
+    assert_array_equal(lagged(epochs).p_values, lagged(recording).p_values)
+
+
 def test_dependence_is_found_where_no_onsets_tell_of_it():
     rng = np.random.default_rng(0)
     smallest = []
     for _ in range(60):
         scores = rng.standard_normal((20, 50)).repeat(4, axis=0)
-        smallest.append(family_wise(scores, np.ones(80, int), 0).min())
+        smallest.append(family_wise_in_time(scores, np.ones(80, int), 0).min())
     assert np.mean(np.array(smallest) <= 0.05) < 0.15
 
 
 def test_few_blocks_give_exact_p_values():
     scores = np.array([[1.0, 1], [2, -1], [1, 1], [2, -1], [1, 1], [2, -1]])
-    assert family_wise(scores, np.ones(6, int), 0).tolist() == [1 / 32, 1]
+    assert family_wise(scores, 0).tolist() == [1 / 32, 1]
 
 
 def test_blocks_hold_neighbours_and_are_bounded_in_number():
