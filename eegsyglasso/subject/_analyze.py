@@ -105,7 +105,7 @@ def _analyze_prepared(
         lagged=lagged.coupling,
         lagged_p=lagged.p_values,
         optional_views=optional_views,
-        spectra=measure_spectra(prepared, settings.band, recording.unit_known),
+        spectra=measure_spectra(prepared, settings.band, getattr(recording, "unit_known", True)),
         notes=[*prepared.notes, *fits.notes, *lagged.notes, *view_notes],
         settings=settings,
         versions=_versions(settings),

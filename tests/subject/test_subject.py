@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 from mne_connectivity import Connectivity
@@ -97,7 +99,9 @@ def test_an_unfinished_fit_is_marked(recording):
 def test_a_result_survives_storage_whole(recording, tmp_path):
     result = analyze(recording, stability=2, split_half=True, max_trials=12, window=(0, 0.8))
     result.save(tmp_path / "a b é.npz")
-    assert_equal(vars(load_result(tmp_path / "a b é.npz")), vars(result))
+    stored = load_result(tmp_path / "a b é.npz")
+    assert_equal(asdict(stored), asdict(result))
+    assert stored.spectra.band == (8, 13) and stored.spectra.block_cross_spectra.dtype == "complex64"
     with np.load(tmp_path / "a b é.npz", allow_pickle=False) as file:
         assert all(file[name].dtype != object for name in file)
 

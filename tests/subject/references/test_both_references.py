@@ -1,5 +1,5 @@
 import threading
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -73,7 +73,7 @@ def test_subjects_with_one_setup_share_references(fits):
     first.conduction_factor[:] = first.noise_factor[:] = 0
     again = analyze(head(seed=6), stability=1)
     assert again.conduction_factor.any() and again.noise_factor.any()
-    assert_equal(vars(again), vars(second))
+    assert_equal(asdict(again), asdict(second))
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_neither_the_cache_nor_the_thread_changes_a_result():
     settings, results = Settings(preset="study"), []
     for threads in (True, False):
         clear_references()
-        results += [vars(analyze_subject(head(), settings, threads=threads)) for _ in range(2)]
+        results += [asdict(analyze_subject(head(), settings, threads=threads)) for _ in range(2)]
     assert_equal(results[1:], results[:-1])
 
 
