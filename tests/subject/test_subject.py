@@ -101,7 +101,9 @@ def test_a_result_survives_storage_whole(recording, tmp_path):
     result.save(tmp_path / "a b é.npz")
     stored = load_result(tmp_path / "a b é.npz")
     assert_equal(asdict(stored), asdict(result))
-    assert stored.spectra.band == (8, 13) and stored.spectra.block_cross_spectra.dtype == "complex64"
+    assert (
+        stored.spectra.band == (8, 13) and stored.spectra.block_cross_spectra.dtype == "complex64"
+    )
     with np.load(tmp_path / "a b é.npz", allow_pickle=False) as file:
         assert all(file[name].dtype != object for name in file)
 

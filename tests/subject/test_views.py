@@ -1,12 +1,13 @@
 import sys
 
+import mne
 import numpy as np
 import pytest
 from mne_connectivity import envelope_correlation, spectral_connectivity_epochs
 from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 from scipy.signal import hilbert
 
-from data_loaders import Recording, kind_of
+from data_loaders import kind_of
 from eegsyglasso import (
     CouplingFeatures,
     InputError,
@@ -33,6 +34,10 @@ def coupled():
 @pytest.fixture(scope="module")
 def fitted(coupled):
     return analyze(coupled, STUDY, views=OPTIONAL_VIEWS)
+
+
+def continuous(samples, ch_names, sfreq):
+    return mne.io.RawArray(samples, mne.create_info(ch_names, sfreq, "eeg"), verbose="error")
 
 
 def measure(view, data, **options):
@@ -75,7 +80,7 @@ def test_imaginary_coherence_has_the_sign_and_size_of_a_planted_lag(band):
     source, noise = np.random.default_rng(0).standard_normal((2, 2, 60 * 128))
     quarter_cycle_later = hilbert(source[0]).imag
     samples = np.array([source[0], quarter_cycle_later]) + 0.1 * noise
-    recording = Recording.from_array(1e-5 * samples, ["C3", "C4"], 128)
+    recording = continuous(1e-5 * samples, ["C3", "C4"], 128)
     assert measure("imcoh", recording, band=band, clean=False)[0, 1] > 0.9
 
 
@@ -85,7 +90,7 @@ def test_envelope_correlation_finds_a_shared_slow_envelope_and_not_leakage():
     envelope = 1 + 0.8 * np.sin(2 * np.pi * 0.07 * np.arange(120 * 64) / 64)
     leaked = carriers[2] + 0.8 * carriers[1][::-1]
     samples = np.array([envelope * carriers[0], envelope * carriers[1], carriers[2], leaked])
-    recording = Recording.from_array(1e-5 * samples, ["C3", "C4", "O1", "O2"], 64)
+    recording = continuous(1e-5 * samples, ["C3", "C4", "O1", "O2"], 64)
     found = measure("aec", recording, clean=False)
     assert found[0, 1] > 0.3 and found[2, 3] < 0.1
 

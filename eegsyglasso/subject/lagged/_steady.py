@@ -16,6 +16,8 @@ from ..._types import Array
 from ._null import MAX_BLOCKS
 from ._scores import Coefficients, equalized
 
+ComplexArray = NDArray[np.complex128]
+
 # A rhythm that lies between two frequencies leaks into both and their neighbours, so a block
 # holds three. It holds fewer if that would leave too few blocks for a fine test.
 _FREQUENCIES_PER_BLOCK = 3
@@ -26,6 +28,7 @@ _N_FOLLOWING_TRIALS = 5
 _MAX_GAP_SECONDS = 10.0
 # From one frequency that is tried to the next, the phase over the longest gap turns this little.
 _CYCLES_PER_STEP = 0.05
+_N_FINE_STEPS = 41
 
 
 def across_trials(Z: Coefficients, onsets: Array, band: tuple[float, float]) -> Coefficients:
@@ -48,18 +51,30 @@ def frequency_block_starts(n_frequencies: int) -> NDArray[np.intp]:
 
 
 def _steadiest_frequency(Z: Coefficients, onsets: Array, band: tuple[float, float]) -> float:
-    """Return the frequency in Hz that best predicts each trial's phase from those before it."""
-    gaps, covariances = _autocovariance(Z, onsets)
+    """Return the frequency in Hz that best predicts each trial's phase from the others'.
+
+    Nearby trials give it roughly. The whole recording then gives it so exactly that even a pure
+    sinusoid does not leak out of its block.
+    """
+    trials = equalized(Z).reshape(len(Z), -1)
+    gaps, covariances = _autocovariance(trials, onsets)
     if len(gaps) == 0:
         return 0.0
-    candidates = np.arange(*band, _CYCLES_PER_STEP / gaps.max())
-    turned_back = np.exp(-2j * np.pi * np.outer(candidates, gaps)) @ covariances
-    return float(candidates[turned_back.real.argmax()])
+    step = _CYCLES_PER_STEP / gaps.max()
+    rough = np.arange(*band, step)
+    best = rough[_fourier_sums(covariances, gaps, rough).real.argmax()]
+    fine = best + np.linspace(-step, step, _N_FINE_STEPS)
+    amplitudes = np.linalg.norm(_fourier_sums(trials, onsets, fine), axis=1)
+    return float(fine[amplitudes.argmax()])
 
 
-def _autocovariance(Z: Coefficients, onsets: Array) -> tuple[Array, NDArray[np.complex128]]:
+def _fourier_sums(values: ComplexArray, times: Array, frequencies: Array) -> ComplexArray:
+    """Return the Fourier transform over the first axis of values at uneven times."""
+    return np.exp(-2j * np.pi * np.outer(frequencies, times)) @ values
+
+
+def _autocovariance(trials: ComplexArray, onsets: Array) -> tuple[Array, ComplexArray]:
     """Return the gaps in s between nearby trials, and the trials' summed product at each gap."""
-    trials = equalized(Z).reshape(len(Z), -1)
     by_gap: dict[float, complex] = {}
     for step in range(1, _N_FOLLOWING_TRIALS + 1):
         # Gaps that agree to the millisecond count as one, which leaves few for regular epochs.
