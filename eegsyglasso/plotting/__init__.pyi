@@ -10,6 +10,7 @@ from ._drawing.colours import GROUP_COLOURS as GROUP_COLOURS
 from ._drawing.colours import NEGATIVE_COLOUR as NEGATIVE_COLOUR
 from ._drawing.colours import POSITIVE_COLOUR as POSITIVE_COLOUR
 from ._drawing.colours import REGION_STYLES as REGION_STYLES
+from ._drawing.colours import group_colour as group_colour
 from ._drawing.curves import control_points as control_points
 from ._drawing.fonts import font_note as font_note
 from ._drawing.layout import ScalpLayout as ScalpLayout
