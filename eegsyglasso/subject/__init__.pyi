@@ -13,6 +13,7 @@ from ._result import load_result as load_result
 from ._result import spectra_of as spectra_of
 from ._scores import MEASURES as MEASURES
 from ._scores import TIME_MEASURES as TIME_MEASURES
+from ._scores import measures_for_cap as measures_for_cap
 from ._spectra import Spectra as Spectra
 from .references import clear_references as clear_references
 from .views import OPTIONAL_VIEWS as OPTIONAL_VIEWS

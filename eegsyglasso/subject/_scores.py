@@ -33,6 +33,34 @@ MEASURES = NODE_MEASURES | TIME_MEASURES | HEAD_MEASURES
 _POSTERIOR = ("parietal", "occipital")
 
 
+def measures_for_cap(labels: Sequence[str], positions: Array) -> list[str]:
+    """Return the names in `MEASURES` that can mean something on a cap with these electrodes."""
+    regions = np.array(electrodes.regions(labels, positions))
+    sides = electrodes.sides(labels, positions)
+    has_mirror_image = electrodes.mirror_pairs(labels, positions) >= 0
+    placed, frontal = regions != "unknown", regions == "frontal"
+
+    def has_edges(members: np.ndarray) -> bool:
+        return np.count_nonzero(members) >= 2
+
+    def has_two_sides(members: np.ndarray) -> bool:
+        # With only one electrode on each side, the one possible edge is its own mirror image.
+        return {-1, 1} <= set(sides[members]) and np.count_nonzero(members) >= 3
+
+    is_meaningful = {
+        "asymmetry": has_two_sides(placed & has_mirror_image),
+        "frontal_asymmetry": has_two_sides(frontal & has_mirror_image),
+        "laterality": has_two_sides(placed),
+        "frontal_laterality": has_two_sides(frontal),
+        "neighbour_share": has_edges(placed),
+        "within_region_share": any(has_edges(regions == name) for name in set(regions[placed])),
+        "frontal_share": has_edges(frontal),
+        "posterior_share": has_edges(np.isin(regions, _POSTERIOR)),
+        "conduction_share": has_edges(placed),
+    }
+    return [name for name in MEASURES if is_meaningful.get(name, True)]
+
+
 def n_neighbour_pairs(positions: Array, density: float) -> int:
     """Return how many of the closest pairs count as neighbours: as many as the graph has edges."""
     n_placed = int(np.isfinite(positions).all(axis=1).sum())

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from data_loaders import Recording
 from eegsyglasso.analysis import measures
-from eegsyglasso.subject._scores import node_scores
+from eegsyglasso.subject._scores import MEASURES, measures_for_cap, node_scores
 
 NAMES = ["F3", "Fz", "F4", "P3", "P4"]
 MIRROR, SIDES = np.array([2, 1, 0, 4, 3]), np.array([-1, 0, 1, -1, 1])
@@ -93,3 +93,19 @@ def test_a_share_of_nothing_is_nan():
     shares = [measures.asymmetry(empty, MIRROR), measures.laterality(empty, SIDES)]
     shares += [measures.bandwidth(empty), measures.disorder(empty), measures.dice(empty, empty)]
     assert np.isnan(shares).all()
+
+
+@pytest.mark.parametrize(
+    ("cap", "meaningless"),
+    [
+        ("Fp1 Fp2 F3 F4 C3 C4 P3 P4", ""),
+        ("AF7 AF8 TP9 TP10", "frontal_asymmetry frontal_laterality posterior_share"),
+        ("Fpz Fz Cz Pz Oz", "asymmetry frontal_asymmetry laterality frontal_laterality"),
+        ("C3 Cz C4 P3 Pz P4", "frontal_asymmetry frontal_laterality frontal_share"),
+    ],
+)
+def test_measures_that_a_cap_cannot_show_are_left_out(cap, meaningless, remake):
+    labels = cap.split()
+    positions = remake(np.zeros((len(labels), 1, 1)), labels).positions
+    left_out = set(MEASURES) - set(measures_for_cap(labels, positions))
+    assert left_out == set(meaningless.split())

@@ -1,6 +1,7 @@
 """A family-wise test that flips the signs of blocks of scores."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,8 @@ _ENOUGH_BLOCKS_TO_JOIN = 24
 # The null is widened for a correlation of at most this, since it grows without limit towards 1.
 _CORRELATION_CEILING = 0.9
 
-_PAIRS_AT_ONCE = 2048
+# The sums of this many pairs under all patterns fit in the processor's cache.
+_PAIRS_AT_ONCE = 256
 # Sums that differ by less than this share are ties.
 _TIE = 1e-9
 
@@ -108,6 +110,7 @@ def _neighbour_correlation(scores: Array, block_sizes: NDArray[np.intp]) -> floa
     return float(np.clip(unbiased, 0, _CORRELATION_CEILING))
 
 
+@lru_cache(maxsize=8)  # The subjects of a cohort mostly need the same patterns.
 def _sign_patterns(n_blocks: int, seed: int) -> Array:
     """Return (pattern, block) signs, the observed pattern first: all of them, if they are few."""
     # A pattern and its opposite give the same absolute sums, so the last block keeps its sign.
