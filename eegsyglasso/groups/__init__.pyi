@@ -1,3 +1,6 @@
+from ._answer import Answer as Answer
+from ._answer import Outcome as Outcome
+from ._answer import answer as answer
 from ._bands import corrected as corrected
 from ._bands import over_bands as over_bands
 from ._bands import stack as stack
@@ -7,11 +10,14 @@ from ._collect import collect as collect
 from ._compare import compare as compare
 from ._compare import compare_groups as compare_groups
 from ._comparison import Comparison as Comparison
+from ._couplings import Couplings as Couplings
 from ._group_graph import GroupGraph as GroupGraph
 from ._group_graph import to_show as to_show
+from ._power import Power as Power
 from ._study import Study as Study
 from ._study import load_study as load_study
 from ._study import manifest as manifest
+from .planning import RECORDING_COVARIATES as RECORDING_COVARIATES
 from .planning import Plan as Plan
 from .planning import Question as Question
 from .planning import plan as plan

@@ -25,6 +25,7 @@ _MAY_DIFFER = (
     "stability",
     "split_half",
     "seed",
+    "views",
 )
 # A cohort run can also move the end of a subject's window by this many samples.
 _WINDOW_TOLERANCE = 2
@@ -42,12 +43,25 @@ class Remarks(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class SubjectPower:
+    """The part of a subject's `Spectra` that is compared or shown."""
+
+    band_power: Array  # (node,)
+    frequencies: Array
+    spectrum: Array  # (frequency,), the mean over the nodes
+    band: tuple[float, float] | None
+    unit: str
+    unit_known: bool
+
+
+@dataclass(frozen=True, eq=False)
 class SubjectValues:
     """The arrays of one subject that are compared or shown."""
 
     couplings: dict[str, Array]  # For each view that the subject has, a value for each pair.
     lag_profile: Array
     noise_profile: Array
+    power: SubjectPower | None  # Results of formats 1 and 2 have none.
 
     @property
     def drawn_graph(self) -> Array:
@@ -113,6 +127,21 @@ def _values(result: Result, labels: list[str]) -> SubjectValues:
         },
         lag_profile=lag_profile(result.graph("time")),
         noise_profile=lag_profile(result.noise_graph()),
+        power=_power(result, labels),
+    )
+
+
+def _power(result: Result, labels: list[str]) -> SubjectPower | None:
+    spectra = result.spectra
+    if spectra is None:
+        return None
+    return SubjectPower(
+        band_power=spectra.band_power[[result.labels.index(label) for label in labels]],
+        frequencies=spectra.frequencies,
+        spectrum=spectra.density.mean(axis=0),
+        band=spectra.band,
+        unit=spectra.unit,
+        unit_known=spectra.unit_known,
     )
 
 

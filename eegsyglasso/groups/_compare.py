@@ -8,14 +8,16 @@ import pandas as pd
 
 from data_loaders import InputError, Note
 
-from ..subject import MEASURES, TIME_MEASURES, Pairs, Result
+from ..subject import MEASURES, TIME_MEASURES, Result
 from ._collect import Collection, collect
 from ._comparison import Comparison
 from ._confounds import confound_notes
+from ._couplings import Couplings
 from ._group_graph import group_graphs
-from ._notes import exclusion_notes, missing_view_notes, sample_size_notes
-from ._tables import Tester
+from ._notes import double_counting_notes, exclusion_notes, missing_view_notes, sample_size_notes
+from ._power import compare_power
 from .planning import Plan, Question, plan, read_variables, rows_for
+from .tables import measure_tests, view_tests
 
 # Older fits and some models lack these measures, which are then not listed as untestable.
 _OPTIONAL_MEASURES = ("rhythm_hz", "conduction_share")
@@ -76,7 +78,10 @@ def compare_groups(
     if within is not None:
         results = (_as_condition(result, within) for result in results)
     collection = collect(results, within=within is not None)
-    return compare(collection, question, table, n_permutations, seed)
+    comparison = compare(collection, question, table, n_permutations, seed)
+    # A cohort run looks for these itself, before it fits anything.
+    miscounted = double_counting_notes(replace(collection, subjects=comparison.subjects))
+    return replace(comparison, notes=miscounted + comparison.notes)
 
 
 def _as_condition(result: Result, within: Sequence[str]) -> Result:
@@ -114,16 +119,18 @@ def compare(
         variables = pd.DataFrame(index=subjects.index)
         plans = [Plan("none", (), [], [], notes=(Note(f"Nothing was tested. {error}", "design"),))]
 
-    pairs = Pairs(collection.first.labels)
-    testers = [Tester(own, pairs, n_permutations, seed) for own in plans]
+    plans = [replace(own, n_permutations=n_permutations, seed=seed) for own in plans]
     column = "condition" if question.within else "group"
-    main = _run_plan(collection, testers[0], column, question, variables)
+    main = _run_plan(collection, plans[0], column, question, variables)
     notes = exclusion_notes(collection, question) + main.notes
     if plans[0].design is not None:
         notes += missing_view_notes(collection)
     interaction = None
     if len(plans) > 1:
-        interaction = _run_plan(collection, testers[1], "group", question, variables)
+        interaction = _run_plan(collection, plans[1], "group", question, variables)
+        # What holds for both designs is said once.
+        own_notes = [note for note in interaction.notes if note not in notes]
+        interaction = replace(interaction, notes=own_notes)
     return replace(main, notes=notes, interaction=interaction)
 
 
@@ -141,36 +148,38 @@ def _with_people_and_conditions(
 
 
 def _run_plan(
-    collection: Collection, tester: Tester, column: str, question: Question, variables: pd.DataFrame
+    collection: Collection, plan: Plan, column: str, question: Question, variables: pd.DataFrame
 ) -> Comparison:
     """Describe and test the subjects of one plan, whose levels are the values of `column`."""
-    plan = tester.plan
     compared = collection.subjects.index.isin(plan.rows) & (plan.design is not None)
     subjects = collection.subjects.assign(compared=compared)
     groups = group_graphs(replace(collection, subjects=subjects), column)
     contrast = [level for level in plan.levels if level in groups] if len(plan.levels) <= 2 else []
     people = {str(question.predictor): plan.n_people} if plan.kind == "predictor" else plan.sizes
-    return Comparison(
+    couplings = Couplings(subjects, collection.first.labels, collection.couplings())
+    power, power_notes = compare_power(collection, plan)
+    comparison = Comparison(
         subjects=subjects,
         groups=groups,
         contrast=tuple(contrast),
-        notes=[
-            *plan.notes,
-            *sample_size_notes(plan, list(groups)),
-            *confound_notes(subjects, plan, question.predictor),
-        ],
-        n_permutations=tester.n_permutations,
+        notes=[*plan.notes, *confound_notes(subjects, plan), *power_notes],
+        n_permutations=plan.n_permutations,
         design=plan.kind,
         people=people,
         within=tuple(question.within or ()),
-        covariates=tuple(question.covariates),
+        covariates=plan.covariates,
         predictor=question.predictor,
         variables=variables,
         remarks=collection.remarks,
         labels=collection.first.labels,
         positions=collection.first.positions,
-        **tester.tables(subjects[_comparable_measures(collection)], collection.couplings()),
+        couplings=couplings,
+        power=power,
+        plan=plan,
+        tests=measure_tests(subjects[_comparable_measures(collection)], plan),
+        **view_tests(couplings, plan, power.plan if power else None),
     )
+    return replace(comparison, notes=comparison.notes + sample_size_notes(comparison))
 
 
 def _comparable_measures(collection: Collection) -> list[str]:

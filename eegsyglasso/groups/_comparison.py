@@ -7,7 +7,10 @@ import pandas as pd
 
 from .._types import Array
 from ._collect import Remarks
+from ._couplings import Couplings
 from ._group_graph import GroupGraph
+from ._power import Power
+from .planning import Plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +37,7 @@ class Comparison:
     n_permutations : int
     global_tests : pandas.DataFrame
         One test of the whole graph for each ``view``, with ``p_adjusted`` over the views.
+        ``p_beyond_power`` is the same with band power adjusted for, here and for pairs and edges.
     coupling_tests : pandas.DataFrame
         A row for each view and pair of electrodes, with ``t``, ``effect_size`` and the false
         discovery rate within the view as ``p_adjusted``.
@@ -42,9 +46,11 @@ class Comparison:
         variable; or nothing to test.
     people : dict
         How many people take part at each level, or under the predictor's name.
-    within, covariates : tuple of str
+    within : tuple of str
     predictor : str or None
         As they were asked for.
+    covariates : tuple of str
+        Those that the design adjusts for.
     variables : pandas.DataFrame
         The covariates and the predictor, with the rows of `subjects`.
     remarks : dict
@@ -54,6 +60,14 @@ class Comparison:
         The electrodes, in metres in MNE's head frame.
     interaction : Comparison or None
         With `within` and several groups: whether the change differs between the groups.
+    couplings : Couplings
+        Every subject's value of every view; ``couplings.table()`` has them in long form.
+    power : Power or None
+        The subjects' band power and spectra, with the tests of power in ``power.tests``.
+        Results that were stored in format 1 or 2 have none.
+    plan : Plan
+        Who was compared with whom. ``plan.test(values)`` tests any other (subject, feature)
+        values in the same design.
     """
 
     subjects: pd.DataFrame
@@ -76,3 +90,6 @@ class Comparison:
     labels: list[str] = field(default_factory=list)
     positions: Array = field(default_factory=lambda: np.empty((0, 3)))
     interaction: "Comparison | None" = None
+    couplings: Couplings | None = None
+    power: Power | None = None
+    plan: Plan | None = None

@@ -1,12 +1,37 @@
 """Notes on who and what a comparison could not test."""
 
-from data_loaders import Note, listing
+import numpy as np
+
+from data_loaders import Note, listing, repeats_note
 
 from .. import stats
 from ..stats import SIGNIFICANCE_LEVEL
-from ..subject import VIEWS
+from ..subject import VIEWS, Pairs
 from ._collect import Collection
-from .planning import Plan, Question, left_out
+from ._comparison import Comparison
+from .planning import Question, left_out
+
+
+def double_counting_notes(collection: Collection) -> list[str]:
+    """Warn of names that look like runs of one person, and of results that are copies."""
+    subjects = collection.subjects
+    people = subjects["person"].fillna(subjects["subject"])
+    repeats = repeats_note(people.unique())
+    notes: list[str] = [] if repeats is None else [repeats]
+
+    owners: dict[bytes, set[str]] = {}
+    for person, values in zip(people, collection.values, strict=True):
+        couplings = np.concatenate(list(values.couplings.values()))
+        if couplings.any():
+            owners.setdefault(couplings.tobytes(), set()).add(person)
+    copies = [" and ".join(sorted(names)) for names in owners.values() if len(names) > 1]
+    if copies:
+        text = (
+            f"Identical results count as different people: {listing(copies, 4, '; ')}. Keep one "
+            "of each."
+        )
+        notes.append(Note(text, "people"))
+    return notes
 
 
 def exclusion_notes(collection: Collection, question: Question) -> list[str]:
@@ -25,7 +50,7 @@ def exclusion_notes(collection: Collection, question: Question) -> list[str]:
     if not collection.same_times:
         text = (
             "Epoch lengths or sampling rates differ, so time measures are not compared, and the "
-            "graphs may differ for that reason alone. run_cohort fits all on a common footing."
+            "graphs may differ for that reason alone. Fit all subjects with run_cohort."
         )
         notes.append(Note(text, "confound"))
     return notes
@@ -46,21 +71,42 @@ def missing_view_notes(collection: Collection) -> list[str]:
     return notes
 
 
-def sample_size_notes(plan: Plan, groups: list[str]) -> list[str]:
-    """Say if there is nothing to test, or if no test could reach significance."""
-    if plan.kind == "none":
-        return [Note(f"Groups found: {', '.join(groups) or 'none'}. Tests need two.", "design")]
-    if plan.design is None:
+def sample_size_notes(comparison: Comparison, n_bands: int = 1) -> list[str]:
+    """Say if there is nothing to test, or if a family of tests could not pass its correction."""
+    if comparison.design == "none":
+        groups = ", ".join(comparison.groups) or "none"
+        return [Note(f"Groups found: {groups}. Tests need two.", "design")]
+    plan = comparison.plan
+    if plan is None or plan.design is None:
         return []
-    smallest = stats.smallest_p_value(plan.design)
-    if smallest > SIGNIFICANCE_LEVEL:
+    by_design = stats.smallest_p_value(plan.design)
+    smallest = max(by_design, 1 / (plan.n_permutations + 1))
+    hopeless = _hopeless_families(comparison, smallest, n_bands)
+    # The p-values of pairs are refined with more relabellings, so only the design limits them.
+    if n_bands * len(Pairs(comparison.labels)) * by_design > SIGNIFICANCE_LEVEL:
+        hopeless.append("a lone pair")
+    if not hopeless:
+        return []
+
+    cause = f"{plan.n_people} people"
+    if smallest > by_design:
+        cause += f" and {plan.n_permutations} permutations"
+    if by_design > SIGNIFICANCE_LEVEL:
         goal = f"any test to reach {SIGNIFICANCE_LEVEL:g}"
-    elif smallest * len(VIEWS) > SIGNIFICANCE_LEVEL:
-        goal = "most tests to pass their correction"
     else:
-        return []
-    text = (
-        f"{plan.n_people} people are too few for {goal}: the smallest possible p-value is "
-        f"{smallest:.2g}."
-    )
+        goal = f"{listing(hopeless, separator=' or ')} to pass its correction"
+        if n_bands > 1:
+            goal += f" over {n_bands} bands"
+    text = f"{cause} are too few for {goal}: the smallest possible p-value is {smallest:.2g}."
     return [Note(text, "design")]
+
+
+def _hopeless_families(comparison: Comparison, smallest: float, n_bands: int) -> list[str]:
+    """Name the families whose correction takes even the smallest p-value above the level."""
+    n_tests = {
+        "a whole graph": n_bands,
+        "a set of edges": n_bands,
+        "power": n_bands if comparison.power else 0,
+        "any measure": n_bands * comparison.tests["p_value"].count(),
+    }
+    return [name for name, count in n_tests.items() if count * smallest > SIGNIFICANCE_LEVEL]

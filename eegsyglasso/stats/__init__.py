@@ -1,12 +1,13 @@
-"""Designs, and one permutation engine. It knows arrays, and nothing of EEG. Internal."""
+"""Designs and their permutation tests. They know arrays, and nothing of EEG. Internal."""
 
-from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, holm, min_p
+from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, holm, min_p, tail
 from ._design import Design, between_groups, paired, regression, repeated
 from ._effect_sizes import effect_sizes
-from ._engine import Summary, Test, permutation_test, sharpen, sum_of_squares, tail
+from ._engine import Summary, Test, largest_size, observed_statistics, permutation_test, refine
 from ._network import Network
 from ._relabel import n_relabellings, relabellings, smallest_p_value
-from ._statistic import critical_value
+from ._statistic import critical_value, relabelled_effects
+from ._whole import WholeTest, whole_tests
 
 __all__ = [
     "SIGNIFICANCE_LEVEL",
@@ -14,20 +15,35 @@ __all__ = [
     "Network",
     "Summary",
     "Test",
+    "WholeTest",
     "between_groups",
     "critical_value",
     "effect_sizes",
     "false_discovery_rate",
     "holm",
+    "largest_size",
     "min_p",
     "n_relabellings",
+    "observed_statistics",
     "paired",
     "permutation_test",
+    "refine",
     "regression",
+    "relabelled_effects",
     "relabellings",
     "repeated",
-    "sharpen",
     "smallest_p_value",
-    "sum_of_squares",
     "tail",
+    "whole_tests",
 ]
+
+
+def sum_of_squares(statistics):  # type: ignore[no-untyped-def]
+    """Serve the benchmarks until they call `whole_tests`."""
+    return (statistics**2).sum(axis=-1)
+
+
+def sharpen(test, values, design, n_permutations, seed):  # type: ignore[no-untyped-def]
+    """Serve the benchmarks until they call `refine`."""
+    p_values = refine(test.p_values, values, design, n_permutations, seed, values.shape[1])
+    return Test(test.statistic, p_values, test.nulls)

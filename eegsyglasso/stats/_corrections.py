@@ -1,17 +1,29 @@
-"""Adjust p-values for the number of tests."""
+"""P-values, and their adjustment for the number of tests."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ._design import Array
-from ._engine import tail
 
 # The one level at which every test, figure and sentence calls a p-value significant.
 SIGNIFICANCE_LEVEL = 0.05
 
 # Equal p-values may differ by this much through rounding.
 _ROUNDING = 1e-12
+# Equal statistics differ by rounding too, and must still count as ties.
+_RELATIVE_TIE, _ABSOLUTE_TIE = 1e-8, 1e-9
+
+
+def least_tie(statistic: Array | float) -> Array:
+    """Return the smallest value that still counts as equal to each statistic."""
+    return statistic - _RELATIVE_TIE * np.abs(statistic) - _ABSOLUTE_TIE
+
+
+def tail(null: Array, observed: Array | float) -> Array:
+    """Return the share of a null distribution that reaches each value, ties included."""
+    n_below = np.searchsorted(np.sort(null), least_tie(observed))
+    return (len(null) - n_below) / len(null)
 
 
 def holm(p_values: Array) -> Array:

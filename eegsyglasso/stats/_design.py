@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+# Relative to a feature's largest value, variation below this is a rounding error.
+ROUNDING = 1e-10
+# A unit with more leverage than this is fitted exactly, as when it has a category to itself.
+FULL_LEVERAGE = 1 - 1e-9
 # A direction of the model that is shorter than this, relative to its column, is a rounding error.
 _RANK_TOLERANCE = 1e-8
 
@@ -73,13 +77,13 @@ class Design:
     @cached_property
     def nuisance_basis(self) -> Array:
         """Orthonormal columns that span the centred nuisance."""
-        return _basis(self.centre(self.nuisance), self.nuisance)
+        return orthonormal_basis(self.centre(self.nuisance), self.nuisance)
 
     @cached_property
     def effect_basis(self) -> Array:
         """Orthonormal columns for what the nuisance leaves of the effect; one keeps its sign."""
         left = self.adjust(self.effect)
-        basis = _basis(left, self.effect)
+        basis = orthonormal_basis(left, self.effect)
         if basis.shape[1] == left.shape[1] == 1:
             return left / np.linalg.norm(left)
         return basis
@@ -89,6 +93,35 @@ class Design:
         """How much each unit's own value counts in its fitted value, from 0 to 1."""
         basis = np.column_stack([self.effect_basis, self.nuisance_basis])
         return self.n_means / len(self) + np.sum(basis**2, axis=1)
+
+    @cached_property
+    def members(self) -> Indices:
+        """The units of each independent block, shape (n_blocks, units in a block).
+
+        Without `blocks`, each unit is a block of its own.
+        """
+        if self.blocks is None:
+            return np.arange(len(self))[:, None]
+        by_block_and_level = np.lexsort((*self.effect.T, self.blocks))
+        return by_block_and_level.reshape(self.n_means, -1)
+
+    @property
+    def dependent_pairs(self) -> tuple[Indices, Indices]:
+        """The rows and columns at which the covariance of the units need not be zero."""
+        size = self.members.shape[1]
+        return np.repeat(self.members, size, axis=1).ravel(), np.tile(self.members, size).ravel()
+
+    def standardize(self, values: Array) -> tuple[Array, NDArray[np.bool_]]:
+        """Return the adjusted features that vary, at unit variance, and which those are."""
+        adjusted = self.adjust(values)
+        spread = np.sqrt(np.mean(adjusted**2, axis=0))
+        varies = spread > ROUNDING * np.abs(values).max(axis=0)
+        return np.ascontiguousarray(adjusted[:, varies] / spread[varies]), varies
+
+    def residuals(self, values: Array) -> Array:
+        """Return what the whole model, with the effect, leaves of (n, feature) values."""
+        adjusted = self.adjust(values)
+        return adjusted - self.effect_basis @ (self.effect_basis.T @ adjusted)
 
     @property
     def confounded(self) -> bool:
@@ -114,7 +147,7 @@ class Design:
         return len(self) - self.n_means - self.nuisance_basis.shape[1] - self.effect.shape[1]
 
 
-def _basis(columns: Array, original: Array) -> Array:
+def orthonormal_basis(columns: Array, original: Array) -> Array:
     """Return orthonormal columns, less the directions that are rounding errors of `original`."""
     if not columns.size:
         return columns[:, :0]

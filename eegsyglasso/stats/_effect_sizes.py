@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from ._corrections import SIGNIFICANCE_LEVEL
-from ._design import Array, Design
-from ._statistic import ROUNDING, residual_weights
+from ._design import ROUNDING, Array, Design
+from ._statistic import residual_weights
 
 _UPPER_QUANTILE = 1 - SIGNIFICANCE_LEVEL / 2
 _LEAST_DF = 1e-9
@@ -48,11 +48,9 @@ def effect_sizes(values: Array, design: Design) -> dict[str, Array]:
 
 
 def _fit(values: Array, design: Design) -> _LinearFit:
-    adjusted = design.adjust(values)
-    projections = design.effect_basis.T @ adjusted
-    residuals = adjusted - design.effect_basis @ projections
+    projections = design.effect_basis.T @ design.adjust(values)
     negligible = len(design) * (ROUNDING * np.abs(values).max(axis=0)) ** 2
-    return _LinearFit(design, projections, residuals**2, negligible)
+    return _LinearFit(design, projections, design.residuals(values) ** 2, negligible)
 
 
 def _estimates(fit: _LinearFit) -> dict[str, Array]:
@@ -68,9 +66,14 @@ def _estimates(fit: _LinearFit) -> dict[str, Array]:
     margin = special.stdtrit(df, _UPPER_QUANTILE) * standard_error
 
     hedges_correction = 1 - 3 / (4 * design.df - 1)
-    g = hedges_correction * estimate / np.sqrt(residual_sum / design.df)
-    g_variance = effect_length**-2 + g**2 / (2 * len(design))
-    g_margin = special.ndtri(_UPPER_QUANTILE) * np.sqrt(g_variance)
+    deviation = np.sqrt(residual_sum / design.df)
+    g = hedges_correction * estimate / deviation
+    # Hedges and Olkin's interval takes the standard error to be a fixed multiple of the pooled
+    # deviation. Here it is the test's own, widened where it is known less well than that
+    # deviation. For two groups of one size, the two intervals are the same.
+    _, pooled_df = _weighted_variance(fit, np.ones(len(design)))
+    g_error = margin / special.stdtrit(pooled_df, _UPPER_QUANTILE) / deviation
+    g_margin = special.ndtri(_UPPER_QUANTILE) * np.sqrt(g_error**2 + g**2 / (2 * len(design)))
     return {
         "estimate": estimate,
         "low": estimate - margin,
@@ -81,17 +84,19 @@ def _estimates(fit: _LinearFit) -> dict[str, Array]:
     }
 
 
-def _weighted_variance(fit: _LinearFit, weights: Array) -> tuple[Array, Array]:
-    """Return a weighted sum of squared residuals, and its degrees of freedom.
-
-    These are Welch and Satterthwaite's, which for a single group are the residual ones.
-    """
+def _weighted_variance(fit: _LinearFit, weights: Array) -> tuple[Array, Array | float]:
+    """Return a weighted sum of squared residuals, and its degrees of freedom."""
     design = fit.design
-    groups = np.zeros(len(design), dtype=int) if design.groups is None else design.groups
-    membership = (groups == np.unique(groups)[:, None]).astype(float)
-    by_group = (membership * weights) @ fit.squared_residuals
+    variance = weights @ fit.squared_residuals
     # The tested units may fit exactly, and then say nothing of the variance.
-    by_group = np.where(by_group.sum(axis=0) > 0, by_group, np.nan)
+    variance = np.where(variance > 0, variance, np.nan)
+    if design.groups is None:
+        # Bell and McCaffrey's are few if few units carry the effect, as with a skewed predictor.
+        # With equal weights they are the residual degrees of freedom.
+        weighted = weights[:, None] * design.residuals(np.eye(len(design)))
+        return variance, float(np.trace(weighted) ** 2 / np.sum(weighted * weighted.T))
+    # Welch and Satterthwaite's follow the group that contributes most.
+    membership = (design.groups == np.unique(design.groups)[:, None]).astype(float)
+    shares = (membership * weights) @ fit.squared_residuals / variance
     group_df = np.maximum(membership @ (1 - design.leverage), _LEAST_DF)
-    variance = by_group.sum(axis=0)
-    return variance, variance**2 / np.sum(by_group**2 / group_df[:, None], axis=0)
+    return variance, 1 / np.sum(shares**2 / group_df[:, None], axis=0)

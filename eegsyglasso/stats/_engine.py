@@ -1,25 +1,26 @@
-"""The permutation engine, which serves every design and every test."""
+"""The permutation test of each feature, which serves every design."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from ._corrections import SIGNIFICANCE_LEVEL, least_tie
 from ._design import Array, Design
-from ._relabel import n_relabellings, observed_labelling, relabellings
+from ._relabel import batches, n_relabellings, observed_labelling
+from ._spread import unequal_spread
 from ._statistic import Statistic
 
 # A summary takes (relabelling, feature) statistics to one number for each relabelling.
 Summary = Callable[[Array], Array]
 
 # So many statistics are computed at a time, which then stay in the processor's cache.
-_BATCH = 2**16
-# Equal statistics differ by rounding, and must still count as ties.
-_RELATIVE_TIE, _ABSOLUTE_TIE = 1e-8, 1e-9
+_BATCH = 2**15
 # A p-value that rests on fewer relabellings than this is known only roughly.
 _FEW_EXCEEDANCES = 10
-# So many relabellings for each feature let a lone feature pass a correction over all of them.
-_RELABELLINGS_PER_FEATURE = 50
+# So many relabellings for each test of a family let a lone one pass the family's correction.
+_RELABELLINGS_PER_TEST = 50
+_REFINEMENT_FACTOR = 10
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Test:
     statistic, p_values : ndarray, shape (n_features,)
         A feature that does not vary has 0 and 1.
     nulls : dict of ndarray, shape (n_relabellings,)
-        Each summary under every relabelling, the observed one included.
+        The sorted null distribution of each summary.
     """
 
     statistic: Array
@@ -48,6 +49,9 @@ def permutation_test(
 ) -> Test:
     """Test each feature, two-sided, and collect the null distributions of summaries of all.
 
+    Where the spread follows the design, the test is run a second time with relabellings that
+    keep that spread. The less favourable outcome counts, so no p-value is below the exact one.
+
     Parameters
     ----------
     values : ndarray, shape (n_units, n_features)
@@ -63,46 +67,101 @@ def permutation_test(
     -------
     Test
     """
-    statistic, summaries = Statistic(values, design), summaries or {}
-    varies, observed = statistic.varies, statistic(observed_labelling(design))[0]
-    to_reach = (1 - _RELATIVE_TIE) * np.abs(observed) - _ABSOLUTE_TIE
-    n_reached, n_done = np.zeros(len(observed)), 0
-    nulls: dict[str, list[Array]] = {name: [] for name in summaries}
-    batch_size = max(_BATCH // max(len(varies), len(design)), 4)
-    for chunk in relabellings(design, n_permutations, seed):
-        for start in range(0, len(chunk), batch_size):
-            batch = statistic(chunk[start : start + batch_size])
-            n_reached += np.count_nonzero(np.abs(batch) >= to_reach, axis=0)
-            n_done += len(batch)
-            for name, summary in summaries.items():
-                nulls[name].append(summary(_for_all_features(batch, varies, fill=0)))
+    spread = unequal_spread(values, design)
+    return _test(values, design, spread, n_permutations, seed, summaries or {})
+
+
+def observed_statistics(values: Array, design: Design) -> Array:
+    """Return each feature's statistic without testing it; 0 where a feature does not vary."""
+    statistic = Statistic(values, design)
+    return _for_all_features(statistic(observed_labelling(design))[0], statistic.varies, fill=0)
+
+
+def refine(
+    p_values: Array,
+    values: Array,
+    design: Design,
+    n_permutations: int,
+    seed: int,
+    family_size: int,
+) -> Array:
+    """Retest the smallest p-values with more relabellings, until they could pass a correction.
+
+    Parameters
+    ----------
+    p_values : ndarray, shape (n_features,)
+        From `permutation_test` with the next four arguments.
+    values, design, n_permutations, seed
+    family_size : int
+        The number of tests that share a false discovery rate with these.
+
+    Returns
+    -------
+    ndarray, shape (n_features,)
+    """
+    p_values, spread = p_values.copy(), unequal_spread(values, design)
+    enough = min(_RELABELLINGS_PER_TEST * family_size, n_relabellings(design))
+    rough = p_values * n_permutations < _FEW_EXCEEDANCES
+    while n_permutations < enough and not _all_pass(p_values[rough], family_size):
+        n_permutations = min(_REFINEMENT_FACTOR * n_permutations, enough)
+        p_values[rough] = _test(values[:, rough], design, spread, n_permutations, seed, {}).p_values
+        rough &= p_values * n_permutations < _FEW_EXCEEDANCES
+    return p_values
+
+
+def largest_size(statistics: Array) -> Array:
+    """Sum up all features by the largest absolute statistic, for a family-wise correction."""
+    return np.abs(statistics).max(axis=-1)
+
+
+def _all_pass(p_values: Array, family_size: int) -> bool:
+    """Tell whether these pass the false discovery rate, whatever the family's other tests give."""
+    return bool(np.all(p_values <= SIGNIFICANCE_LEVEL * len(p_values) / family_size))
+
+
+def _test(
+    values: Array,
+    design: Design,
+    spread: Array | None,
+    n_permutations: int,
+    seed: int,
+    summaries: Mapping[str, Summary],
+) -> Test:
+    plain = _relabel(Statistic(values, design), design, n_permutations, seed, summaries)
+    if spread is None:
+        return plain
+    rescaled = _relabel(Statistic(values, design, spread), design, n_permutations, seed, summaries)
     return Test(
-        statistic=_for_all_features(observed, varies, fill=0),
-        p_values=_for_all_features(n_reached / n_done, varies, fill=1),
-        nulls={name: np.concatenate(parts) for name, parts in nulls.items()},
+        statistic=plain.statistic,
+        p_values=np.maximum(plain.p_values, rescaled.p_values),
+        nulls={name: np.maximum(plain.nulls[name], rescaled.nulls[name]) for name in summaries},
     )
 
 
-def sharpen(test: Test, values: Array, design: Design, n_permutations: int, seed: int) -> Test:
-    """Retest the smallest p-values with more relabellings, until they could pass a correction."""
-    p_values, needed = test.p_values.copy(), _RELABELLINGS_PER_FEATURE * len(test.p_values)
-    rough = p_values * n_permutations < _FEW_EXCEEDANCES
-    while 0 < rough.sum() * n_permutations < needed and n_permutations < n_relabellings(design):
-        n_permutations = min(10 * n_permutations, needed)
-        p_values[rough] = permutation_test(values[:, rough], design, n_permutations, seed).p_values
-        rough &= p_values * n_permutations < _FEW_EXCEEDANCES
-    return replace(test, p_values=p_values)
-
-
-def tail(null: Array, observed: Array | float) -> Array:
-    """Return the share of a null distribution that reaches each positive value, ties included."""
-    n_below = np.searchsorted(np.sort(null), (1 - _RELATIVE_TIE) * np.asarray(observed))
-    return (len(null) - n_below) / len(null)
-
-
-def sum_of_squares(statistics: Array) -> Array:
-    """Sum up all features in one number, which grows with a difference in any direction."""
-    return np.einsum("...f,...f->...", statistics, statistics)
+def _relabel(
+    statistic: Statistic,
+    design: Design,
+    n_permutations: int,
+    seed: int,
+    summaries: Mapping[str, Summary],
+) -> Test:
+    """Count the relabellings under which each feature's statistic reaches the observed one."""
+    varies, observed = statistic.varies, statistic(observed_labelling(design))[0]
+    to_reach = least_tie(np.abs(observed))
+    n_reached, n_done = np.zeros(len(observed)), 0
+    nulls: dict[str, list[Array]] = {name: [] for name in summaries}
+    batch_size = _BATCH // max(len(varies), len(design))
+    for relabellings in batches(design, n_permutations, seed, batch_size):
+        statistics = statistic(relabellings)
+        for name, summary in summaries.items():
+            nulls[name].append(summary(_for_all_features(statistics, varies, fill=0)))
+        n_reached += np.count_nonzero(np.abs(statistics, out=statistics) >= to_reach, axis=0)
+        n_done += len(relabellings)
+    return Test(
+        statistic=_for_all_features(observed, varies, fill=0),
+        p_values=_for_all_features(n_reached / n_done, varies, fill=1),
+        nulls={name: np.sort(np.concatenate(parts)) for name, parts in nulls.items()},
+    )
 
 
 def _for_all_features(values: Array, varies: np.ndarray, fill: float) -> Array:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,8 @@ from ._design import Design, Indices
 
 # This is fixed, so that a seed gives the same relabellings whatever is tested with them.
 _DRAWN_AT_ONCE = 4096
+# Matrix products over fewer relabellings than this are slow.
+_LEAST_BATCH = 8
 
 
 def n_relabellings(design: Design) -> int:
@@ -23,10 +26,17 @@ def n_relabellings(design: Design) -> int:
 
 def smallest_p_value(design: Design) -> float:
     """Return the least two-sided p-value that the relabellings of a design allow."""
-    sizes = [] if design.groups is None else np.bincount(design.groups).tolist()
-    # Flipping every sign, or swapping two groups of one size, gives the same size of statistic.
-    is_mirrored = design.flip or (len(sizes) == 2 and sizes[0] == sizes[1])
-    return (2 if is_mirrored else 1) / n_relabellings(design)
+    # Flipping every sign, or swapping levels of one size, leaves the size of the statistic alone.
+    if design.flip:
+        n_equivalent = 2
+    elif design.blocks is not None:
+        n_equivalent = math.factorial(design.members.shape[1])
+    elif design.groups is not None:
+        groups_of_each_size = Counter(np.bincount(design.groups).tolist()).values()
+        n_equivalent = math.prod(map(math.factorial, groups_of_each_size))
+    else:
+        n_equivalent = 1
+    return n_equivalent / n_relabellings(design)
 
 
 def relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDArray]:
@@ -40,6 +50,14 @@ def relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDA
     else:
         yield observed_labelling(design)
         yield from _random_relabellings(design, n_permutations, seed)
+
+
+def batches(design: Design, n_permutations: int, seed: int, size: int) -> Iterator[NDArray]:
+    """Yield the same as `relabellings`, about `size` at a time."""
+    size = max(size, _LEAST_BATCH)
+    for chunk in relabellings(design, n_permutations, seed):
+        for start in range(0, len(chunk), size):
+            yield chunk[start : start + size]
 
 
 def observed_labelling(design: Design) -> NDArray:

@@ -1,71 +1,120 @@
 """One statistic for every design.
 
 The statistic is the effect's projection over the root of a weighted sum of squared residuals.
-Equal weights give the ordinary t or F. For groups, the weights are those of the HC2 sandwich,
-which gives Welch's t for two and Brown and Forsythe's F* for more, and extends both to
-covariates.
+Within people the weights are equal, which gives the ordinary t or F. Between people they are
+those of the HC2 sandwich, which gives Welch's t for two groups and Brown and Forsythe's F* for
+more, and extends both to covariates and to a predictor.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ._design import Array, Design
+from ._design import FULL_LEVERAGE, Array, Design, orthonormal_basis
 
-# Relative to a feature's largest value, variation below this is a rounding error.
-ROUNDING = 1e-10
 # This floor, for features of unit variance, keeps t finite and tied when each group is constant.
 _LEAST_VARIANCE = 1e-10
-# A unit with more leverage than this is fitted exactly, as when it has a category to itself.
-_FULL_LEVERAGE = 1 - 1e-9
+# Relative to the largest, a smaller singular value of a spread is a removed mean.
+_SPREAD_TOLERANCE = 1e-8
 
 
 class Statistic:
     """The statistic of (unit, feature) values, under any relabelling of the units.
 
     Relabellings apply to what the nuisance leaves of the values (Freedman and Lane's scheme).
+    Given a `spread` R, from `unequal_spread`, they apply to those values divided by R, and the
+    result is multiplied by R again, so that each place in the design keeps its own variance.
 
     With Q an orthonormal basis of the model, W the diagonal matrix of weights and y a feature,
     the weighted sum of squared residuals is ``yᵀWy − (Qᵀy)·(Gᵀy)``, where ``G = 2WQ − QQᵀWQ``.
     So all features and relabellings take a few matrix products, and no residual is ever formed.
     """
 
-    def __init__(self, values: Array, design: Design) -> None:
-        adjusted = design.adjust(values)
-        spread = np.sqrt(np.mean(adjusted**2, axis=0))
-        self.varies = spread > ROUNDING * np.abs(values).max(axis=0)
-        self._values = np.ascontiguousarray(adjusted[:, self.varies] / spread[self.varies])
-        self._squares = self._values**2
+    def __init__(self, values: Array, design: Design, spread: Array | None = None) -> None:
         self._design = design
-        self._weights = residual_weights(design)
+        self._values, self.varies = design.standardize(values)
         Q = np.column_stack([design.effect_basis, design.nuisance_basis])
-        WQ = self._weights[:, None] * Q
-        G = 2 * WQ - Q @ (Q.T @ WQ)
-        self._columns = np.column_stack([Q, G]).T
+        if spread is not None and design.blocks is None:
+            # Rescaled values no longer have a mean of zero.
+            Q = np.column_stack([Q, np.full(len(design), len(design) ** -0.5)])
+        W = np.diag(residual_weights(design))
+        G = 2 * W @ Q - Q @ (Q.T @ W @ Q)
+        self._columns, self._W = np.column_stack([Q, G]).T, W
+        # These are the entries of W that are not zero.
+        self._entries = (np.arange(len(design)), np.arange(len(design)))
+        if spread is not None:
+            self._values = _exchangeable_values(self._values, design, spread)
+            self._columns, self._W = self._columns @ spread, spread @ W @ spread
+            self._entries = design.dependent_pairs
+        self._squares = self._values[self._entries[0]] * self._values[self._entries[1]]
 
     def __call__(self, relabellings: NDArray) -> Array:
         """Return a (relabelling, feature that varies) array."""
+        effects, variances = self.effects_and_variances(relabellings)
+        effect = effects[0] if len(effects) == 1 else np.linalg.norm(effects, axis=0)
+        return np.divide(effect, np.sqrt(variances, out=variances), out=variances)
+
+    def effects_and_variances(self, relabellings: NDArray) -> tuple[Array, Array]:
+        """Return the statistic's (effect column, relabelling, feature) top and squared bottom."""
+        rows, columns = self._entries
         if self._design.flip:
-            columns = self._columns[:, None] * relabellings
-            total = self._weights @ self._squares
+            relabelled = self._columns[:, None] * relabellings
+            weights = self._W[rows, columns]
         else:
-            columns = self._columns[:, relabellings]
-            total = self._weights[relabellings] @ self._squares
-        products = columns.reshape(-1, len(self._design)) @ self._values
-        Qy, Gy = products.reshape(2, len(columns) // 2, len(relabellings), -1)
-        variance = total - np.einsum("jbf,jbf->bf", Qy, Gy)
-        np.maximum(variance, _LEAST_VARIANCE, out=variance)
-        n_tested = self._design.effect.shape[1]
-        effect = Qy[0] if n_tested == 1 else np.linalg.norm(Qy[:n_tested], axis=0)
-        return effect / np.sqrt(variance, out=variance)
+            relabelled = self._columns[:, relabellings]
+            weights = self._W[relabellings[:, rows], relabellings[:, columns]]
+        products = relabelled.reshape(-1, len(self._design)) @ self._values
+        Qy, Gy = products.reshape(2, len(relabelled) // 2, len(relabellings), -1)
+        variances = np.einsum("jbf,jbf->bf", Qy, Gy)
+        np.subtract(weights @ self._squares, variances, out=variances)
+        np.maximum(variances, _LEAST_VARIANCE, out=variances)
+        return Qy[: self._design.effect.shape[1]], variances
+
+
+def _exchangeable_values(values: Array, design: Design, spread: Array) -> Array:
+    """Divide by the spread, and remove the nuisance and the mean by weighted least squares."""
+    inverse = np.linalg.pinv(spread, rcond=_SPREAD_TOLERANCE, hermitian=True)
+    nuisance = design.nuisance_basis
+    if design.blocks is None:
+        nuisance = np.column_stack([nuisance, np.ones(len(design))])
+    basis = orthonormal_basis(inverse @ nuisance, nuisance)
+    divided = inverse @ values
+    return divided - basis @ (basis.T @ divided)
+
+
+def relabelled_effects(values: Array, design: Design, relabellings: NDArray) -> tuple[Array, Array]:
+    """Return the effect and its variance under some relabellings, in the units of the values.
+
+    Parameters
+    ----------
+    values : ndarray, shape (n_units, n_features)
+    design : Design
+    relabellings : ndarray, shape (n_relabellings, n_units)
+
+    Returns
+    -------
+    effects : ndarray, shape (n_effect_columns, n_relabellings, n_features)
+        The projections on `Design.effect_basis`.
+    variances : ndarray, shape (n_relabellings, n_features)
+        Their estimated variance, summed over the effect's columns. It is never zero.
+    """
+    statistic = Statistic(values, design)
+    varies = statistic.varies
+    scale = np.sqrt(np.mean(design.adjust(values[:, varies]) ** 2, axis=0))
+    effects = np.zeros((design.effect.shape[1], len(relabellings), len(varies)))
+    variances = np.full(effects.shape[1:], np.finfo(float).tiny)
+    standard_effects, standard_variances = statistic.effects_and_variances(relabellings)
+    effects[..., varies] = standard_effects * scale
+    variances[:, varies] = standard_variances * scale**2
+    return effects, variances
 
 
 def residual_weights(design: Design) -> Array:
     """Return the weight of each unit's squared residual in the variance of the effect."""
-    if design.groups is None:
+    if design.flip or design.blocks is not None:
         return np.full(len(design), design.effect.shape[1] / design.df)
     influence = np.sum(design.effect_basis**2, axis=1)
-    return influence / np.where(design.leverage < _FULL_LEVERAGE, 1 - design.leverage, np.inf)
+    return influence / np.where(design.leverage < FULL_LEVERAGE, 1 - design.leverage, np.inf)
 
 
 def critical_value(design: Design, p_value: float) -> float:

@@ -130,7 +130,8 @@ def test_a_predictor_says_that_it_pools_groups_unless_it_adjusts_for_them(cohort
     results, table = cohort
     for covariates, formula in (((), "y ~ Age"), (["group"], "y ~ Age + group")):
         found = compare_groups(results, predictor="Age", covariates=covariates, table=table)
-        assert pair(found)["t"] == pytest.approx(smf.ols(formula, table).fit().tvalues["Age"])
+        fit = smf.ols(formula, table).fit(cov_type="HC2")
+        assert pair(found)["t"] == pytest.approx(fit.tvalues["Age"])
         assert pair(found)["p_adjusted"] < 0.01 and ("are pooled" in said(found)) != bool(
             covariates
         )
@@ -212,7 +213,7 @@ def test_the_global_test_finds_a_difference_and_says_which_views_are_lacking(mak
     [
         ({}, []),
         ({"recorded_sfreq": 500.0}, ["sampling rate"]),
-        ({"trials": dict.fromkeys(range(40), "x")}, ["number of trials", "recording length"]),
+        ({"trials": dict.fromkeys(range(40), "x")}, ["number of trials"]),
         ({"dropped_trials": {20: Note("a step", "artefact")}}, ["rejected trials"]),
     ],
 )

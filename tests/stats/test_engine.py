@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from nilearn.mass_univariate import permuted_ols
 from numpy.testing import assert_allclose
 from scipy import stats as scipy_stats
 from statsmodels.stats.anova import AnovaRM
@@ -42,10 +41,10 @@ def test_two_groups_equal_scipys_exact_test(sizes, tied):
 def test_no_p_value_is_below_the_least_possible():
     codes = np.repeat([0, 1], 4)
     values = np.column_stack([codes, 100 * codes + normal(8), np.ones(8)])
-    summaries = {"whole": stats.sum_of_squares}
+    summaries = {"largest": stats.largest_size}
     test = stats.permutation_test(values, stats.between_groups(codes), summaries=summaries)
     assert_allclose(test.p_values, [2 / 70, 2 / 70, 1])
-    assert stats.tail(test.nulls["whole"], stats.sum_of_squares(test.statistic)) == 2 / 70
+    assert stats.tail(test.nulls["largest"], stats.largest_size(test.statistic)) == 2 / 70
 
 
 def test_pairs_equal_scipys_exact_test():
@@ -64,13 +63,20 @@ def test_a_predictor_equals_scipys_exact_test():
     test = stats.permutation_test(y, stats.regression(x))
 
     def size(x):
-        return abs(np.corrcoef(x, y[:, 0])[0, 1])
+        centred = x - x.mean()
+        slope = centred @ y[:, 0] / (centred @ centred)
+        leverage = 1 / 7 + centred**2 / (centred @ centred)
+        squares = (y[:, 0] - y.mean() - slope * centred) ** 2 / (1 - leverage)
+        return abs(centred @ y[:, 0]) / np.sqrt(centred**2 @ squares)
 
     expected = scipy_stats.permutation_test(
         (x,), size, permutation_type="pairings", alternative="greater"
     )
     assert test.p_values[0] == pytest.approx(expected.pvalue)
-    assert abs(stats.effect_sizes(y, stats.regression(x))["r"][0]) == pytest.approx(size(x))
+    fit = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC2")
+    assert test.statistic[0] == pytest.approx(fit.tvalues[1])
+    r = stats.effect_sizes(y, stats.regression(x))["r"][0]
+    assert r == pytest.approx(np.corrcoef(x, y[:, 0])[0, 1])
 
 
 def test_three_groups_equal_brown_and_forsythe_and_scipys_exact_test():
@@ -118,14 +124,18 @@ def test_covariates_equal_statsmodels():
     assert stats.effect_sizes(y, design)["low"][0] == pytest.approx(fit.conf_int()[0, 0])
 
 
-def test_freedman_lane_equals_nilearn():
-    x, nuisance = normal(30, 1), normal(30, 2, seed=1)
-    x = x + nuisance[:, :1]
-    y = normal(30, 1, seed=2) + 2 * nuisance[:, :1] + 0.3 * x
-    expected = permuted_ols(x, y, nuisance, n_perm=3000, random_state=0, verbose=0)
-    test = stats.permutation_test(y, stats.regression(x[:, 0], nuisance))
-    assert test.statistic[0] == pytest.approx(expected["t"][0, 0])
-    assert test.p_values[0] == pytest.approx(10 ** -expected["logp_max_t"][0, 0], abs=0.025)
+def test_freedman_lane_equals_permuting_residuals_by_hand():
+    x, nuisance = normal(6), normal(6, seed=1)
+    y = normal(6, seed=2) + 2 * nuisance + 0.3 * x
+    model = np.column_stack([x, nuisance, np.ones(6)])
+    residuals = sm.OLS(y, model[:, 1:]).fit().resid
+    sizes = [
+        abs(sm.OLS(residuals[list(order)], model).fit(cov_type="HC2").tvalues[0])
+        for order in itertools.permutations(range(6))
+    ]
+    test = stats.permutation_test(y[:, None], stats.regression(x, nuisance))
+    assert abs(test.statistic[0]) == pytest.approx(sizes[0])
+    assert test.p_values[0] == pytest.approx(np.mean(np.array(sizes) >= sizes[0] - 1e-9))
 
 
 @pytest.mark.parametrize("sizes", [(10, 10), (6, 18)])
@@ -159,9 +169,9 @@ def test_a_lone_strong_feature_can_pass_among_thousands():
     values, design = normal(30, 2000), stats.between_groups(codes)
     values[:, 0] += 5 * codes
     rough = stats.permutation_test(values, design, 999)
-    sharp = stats.sharpen(rough, values, design, 999, 0)
+    sharp = stats.refine(rough.p_values, values, design, 999, 0, family_size=2000)
     assert stats.false_discovery_rate(rough.p_values)[0] > 0.05
-    assert np.flatnonzero(stats.false_discovery_rate(sharp.p_values) <= 0.05).tolist() == [0]
+    assert np.flatnonzero(stats.false_discovery_rate(sharp) <= 0.05).tolist() == [0]
 
 
 def test_corrections_equal_statsmodels():

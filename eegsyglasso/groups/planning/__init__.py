@@ -4,13 +4,13 @@ Nothing here needs a fit, so a design can be shown, or refused, before any recor
 """
 
 from ._make import plan
-from ._plan import MIN_PEOPLE, Plan, can_test
+from ._plan import Plan, can_test
 from ._question import Question
 from ._units import left_out
-from ._variables import read_variables, rows_for
+from ._variables import RECORDING_COVARIATES, read_variables, rows_for
 
 __all__ = [
-    "MIN_PEOPLE",
+    "RECORDING_COVARIATES",
     "Plan",
     "Question",
     "can_test",

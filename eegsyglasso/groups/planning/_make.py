@@ -41,7 +41,8 @@ def plan(subjects: pd.DataFrame, variables: pd.DataFrame, question: Question) ->
     main = _main_units(subjects, groups, question)
     if main.kind == "none" and question.covariates:
         raise InputError("Covariates adjust a test, and there is none: give groups or a predictor.")
-    main = replace(main, notes=(*notes, *main.notes, *_pooling_notes(groups, question)))
+    notes = [*_units.merging_notes(subjects, main), *notes, *main.notes]
+    main = replace(main, notes=(*notes, *_pooling_notes(groups, question)))
     plans = [with_design(main, variables, question)]
 
     if question.within is not None and question.predictor is None and len(groups) > 1:

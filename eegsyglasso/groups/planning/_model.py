@@ -10,34 +10,46 @@ from data_loaders import InputError, Note, listing
 
 from ... import stats
 from ..._types import Array
-from ._plan import MIN_PEOPLE, MIN_RESIDUAL_DF, Plan, cell_means
+from ._plan import MIN_PEOPLE, MIN_RESIDUAL_DF, Plan
 from ._question import Question
-from ._variables import is_numeric
+from ._terms import ROUNDING, Term, term
 
 # The share of what is tested that the covariates may explain without a warning.
 _MOST_OVERLAP = 0.75
-# Relative to a variable's size, smaller differences are rounding errors.
-_ROUNDING = 1e-12
+# With fewer degrees of freedom left by the covariates, the whole-graph test can hardly pass.
+_FEW_DF = 6
 
 
 def with_design(plan: Plan, variables: pd.DataFrame, question: Question) -> Plan:
     """Return the plan with its design, or with a note on why there can be none."""
     if plan.kind == "none":
         return plan
+    plan = replace(plan, covariates=tuple(question.covariates), predictor=question.predictor)
+    if question.predictor is not None and plan.people:
+        predictor = term(plan, variables[question.predictor])
+        plan = replace(plan, predictor_values=predictor.values[:, 0])
     if too_few := _too_few_people(plan):
         return replace(plan, notes=(*plan.notes, too_few))
 
-    covariates = {name: _columns(plan, variables[name]) for name in question.covariates}
+    terms = {name: term(plan, variables[name]) for name in question.variables}
+    covariates = {name: terms[name].columns for name in question.covariates}
     if question.predictor is None:
         unadjusted = _design_of_levels(plan)
         tested = listing(plan.levels, 6, " against ")
     else:
-        unadjusted = stats.regression(_columns(plan, variables[question.predictor])[:, 0])
+        unadjusted = stats.regression(terms[question.predictor].columns[:, 0])
         tested = repr(question.predictor)
     _check_testable(unadjusted, covariates, tested, plan.n_people)
+
     design = unadjusted.adjusted_for(*covariates.values())
-    notes = _covariate_notes(design, covariates, tested)
-    return replace(plan, design=design, notes=(*plan.notes, *notes))
+    used = [name for name, own in terms.items() if _varies(own.columns, design)]
+    return replace(
+        plan,
+        design=design,
+        covariates=tuple(name for name in covariates if name in used),
+        as_change=tuple(name for name in used if terms[name].is_change),
+        notes=(*plan.notes, *_term_notes(terms, design), *_weakness_notes(design, tested)),
+    )
 
 
 def _too_few_people(plan: Plan) -> Note | None:
@@ -60,29 +72,6 @@ def _design_of_levels(plan: Plan) -> stats.Design:
         person_numbers, _ = pd.factorize(np.array(plan.people))
         return stats.repeated(plan.codes, person_numbers)
     return stats.between_groups(plan.codes)
-
-
-def _columns(plan: Plan, variable: pd.Series) -> Array:
-    """Return a variable as it enters the model, shape (n_units, n_columns)."""
-    values = _as_numbers(variable, plan.rows)
-    means = cell_means(values, plan.cells)
-    if plan.baseline is not None:
-        change = plan.units(values)
-        if np.abs(change).max(initial=0) > _ROUNDING * np.abs(means).max(initial=0):
-            return change
-    # What both of a person's recordings share can only modulate the change between them.
-    # Centring it makes the test one of the change at its mean.
-    varies = np.ptp(means, axis=0) > _ROUNDING * np.abs(means).max(axis=0)
-    return np.where(varies, means - means.mean(axis=0), 0)
-
-
-def _as_numbers(variable: pd.Series, rows: list[int]) -> Array:
-    """Return one column of numbers, or an indicator for each category in use but the first."""
-    column = variable.to_numpy()[:, None]
-    if is_numeric(variable):
-        return column
-    categories = np.unique(variable[rows].to_numpy())
-    return (column == categories[1:]).astype(float)
 
 
 def _check_testable(
@@ -112,22 +101,39 @@ def _check_testable(
         )
 
 
-def _covariate_notes(
-    design: stats.Design, covariates: Mapping[str, Array], tested: str
-) -> list[str]:
+def _varies(columns: Array, design: stats.Design) -> bool:
+    return not np.allclose(
+        design.centre(columns), 0, atol=ROUNDING * np.abs(columns).max(initial=1)
+    )
+
+
+def _term_notes(terms: Mapping[str, Term], design: stats.Design) -> list[str]:
+    """Say where a variable does not enter the model as it stands in the table."""
     notes: list[str] = []
-    constant = [
-        repr(name)
-        for name, columns in covariates.items()
-        if np.allclose(design.centre(columns), 0, atol=_ROUNDING)
-    ]
-    if constant:
-        text = f"The covariate {listing(constant)} does not vary here, and adjusts nothing."
+    for name, own in terms.items():
+        if not _varies(own.columns, design):
+            where = "here" if design.blocks is None else "within people, or only slightly"
+            text = f"The covariate {name!r} does not vary {where}, and adjusts nothing."
+            notes.append(Note(text, "design"))
+        elif own.ignores_change:
+            text = f"{name!r} changes only slightly between visits, so each person's mean is used."
+            notes.append(Note(text, "design"))
+    return notes
+
+
+def _weakness_notes(design: stats.Design, tested: str) -> list[str]:
+    """Say where the covariates leave the tests little to work with."""
+    notes: list[str] = []
+    if design.nuisance_basis.size and design.df < _FEW_DF:
+        text = (
+            f"The covariates leave only {design.df} degrees of freedom, with which the test of a "
+            "whole graph can hardly pass."
+        )
         notes.append(Note(text, "design"))
     if design.overlap > _MOST_OVERLAP:
         text = (
             f"The covariates explain {design.overlap:.0%} of what is tested ({tested}), which "
-            "leaves the tests little power."
+            "leaves the tests little power. Compare with a run without them."
         )
         notes.append(Note(text, "confound"))
     return notes

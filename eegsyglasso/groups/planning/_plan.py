@@ -1,9 +1,10 @@
 """A plan: who is compared with whom, and in which linear model."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
+import pandas as pd
 
 from ... import stats
 from ..._types import Array
@@ -11,6 +12,9 @@ from ..._types import Array
 # With three people a group, even the most extreme split has p = 0.1.
 MIN_PEOPLE = 4
 MIN_RESIDUAL_DF = 3
+# The number of recordings a person follows the design from this correlation, or this ratio.
+_RECORDINGS_CORRELATION = 0.3
+_RECORDINGS_RATIO = 1.2
 
 Kind = Literal["none", "groups", "omnibus", "paired", "repeated", "predictor"]
 Cells = list[list[int]]  # For each unit, the rows of its recordings in the table of subjects.
@@ -40,6 +44,15 @@ class Plan:
         Without one, the people are only described.
     notes : tuple of str
         Who was left out, and what could not be tested.
+    covariates : tuple of str
+        The variables that the design adjusts for.
+    predictor : str, optional
+    predictor_values : ndarray, shape (n_units,), optional
+        As they are tested.
+    as_change : tuple of str
+        The covariates, and the predictor, that enter as their change within a person.
+    n_permutations, seed : int
+        With these, all of the plan's tests see the same relabellings.
     """
 
     kind: Kind
@@ -50,11 +63,24 @@ class Plan:
     codes: np.ndarray | None = None
     design: stats.Design | None = None
     notes: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+    predictor: str | None = None
+    predictor_values: Array | None = None
+    as_change: tuple[str, ...] = ()
+    n_permutations: int = 9999
+    seed: int = 0
+
+    @property
+    def recordings(self) -> Cells:
+        """For each unit, the rows of all its subjects, with those of its baseline."""
+        if self.baseline is None:
+            return self.cells
+        return [own + baseline for own, baseline in zip(self.cells, self.baseline, strict=True)]
 
     @property
     def rows(self) -> list[int]:
         """The rows of the subjects that take part."""
-        return sorted(row for cell in self.cells + (self.baseline or []) for row in cell)
+        return sorted(row for cell in self.recordings for row in cell)
 
     @property
     def n_people(self) -> int:
@@ -67,6 +93,32 @@ class Plan:
         if self.codes is None:
             return dict.fromkeys(self.levels, self.n_people)
         return {level: int(np.sum(self.codes == code)) for code, level in enumerate(self.levels)}
+
+    @property
+    def compares_changes(self) -> bool:
+        """Whether people's changes are compared between groups, or related to a predictor."""
+        return self.baseline is not None and self.kind != "paired"
+
+    @property
+    def recordings_follow_design(self) -> bool:
+        """Whether the number of recordings that are averaged goes with what is tested."""
+        if self.design is None:
+            return False
+        if self.baseline is not None:
+            totals = [sum(map(len, cells)) for cells in (self.cells, self.baseline)]
+            if max(totals) > _RECORDINGS_RATIO * min(totals):
+                return True
+        if self.kind == "paired":
+            return False
+        counts = np.array([[len(rows)] for rows in self.recordings], dtype=float)
+        [explained] = stats.effect_sizes(counts, self.design)["share"]
+        return bool(explained > _RECORDINGS_CORRELATION**2)
+
+    def with_equal_recordings(self) -> Self:
+        """Return the plan with only as many recordings in each cell as the smallest has."""
+        n_kept = min(map(len, self.cells + (self.baseline or [])))
+        baseline = None if self.baseline is None else [rows[:n_kept] for rows in self.baseline]
+        return replace(self, cells=[rows[:n_kept] for rows in self.cells], baseline=baseline)
 
     def units(self, values: Array) -> Array:
         """Reduce (subject, feature) values to (unit, feature)."""
@@ -81,6 +133,63 @@ class Plan:
             return [np.where(incomplete, np.nan, first), np.where(incomplete, np.nan, second)]
         units = self.units(values)
         return [units[self.codes == code] for code in range(len(self.levels))]
+
+    def level_means(self, name: str, values: Array) -> dict[str, Array]:
+        """Return the columns ``<name>_a`` and ``<name>_b`` of a table, if there are two levels."""
+        if len(self.levels) != 2:
+            return {}
+        first, second = self.sides(values)
+        return {f"{name}_a": first.mean(axis=0), f"{name}_b": second.mean(axis=0)}
+
+    def test(self, values: Array) -> pd.DataFrame:
+        """Test each feature of finite (subject, feature) values. The plan must have a design.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each feature, with ``t``, ``p_value``, ``difference``, ``effect_size``, and
+            ``p_adjusted``, which is family-wise over the features by their largest statistic.
+        """
+        assert self.design is not None
+        units, summaries = self.units(values), {"largest": stats.largest_size}
+        test = stats.permutation_test(units, self.design, self.n_permutations, self.seed, summaries)
+        sizes = self.effect_sizes(units)
+        return pd.DataFrame(
+            {
+                "t": test.statistic,
+                "p_value": test.p_values,
+                "p_adjusted": stats.tail(test.nulls["largest"], np.abs(test.statistic)),
+                "difference": sizes.get("difference", np.nan),
+                "effect_size": sizes["effect_size"],
+            }
+        )
+
+    def refine(self, p_values: Array, units: Array, family_size: int) -> Array:
+        """Make the smallest p-values of (unit, feature) values precise; see `stats.refine`."""
+        assert self.design is not None
+        return stats.refine(
+            p_values, units, self.design, self.n_permutations, self.seed, family_size
+        )
+
+    def effect_sizes(self, units: Array, subset: stats.Design | None = None) -> dict[str, Array]:
+        """Return the columns of effect sizes that this kind of design has.
+
+        `subset` is the design of the units, if they are only some of the plan's.
+        """
+        design = self.design if subset is None else subset
+        assert design is not None
+        sizes = stats.effect_sizes(units, design)
+        if self.kind in ("omnibus", "repeated"):
+            return {"effect_size": sizes["share"]}
+        columns = {
+            "difference": sizes["estimate"],
+            "ci_low": sizes["low"],
+            "ci_high": sizes["high"],
+        }
+        if self.kind == "predictor":
+            return columns | {"effect_size": sizes["r"]}
+        columns |= {"hedges_g": sizes["g"], "g_low": sizes["g_low"], "g_high": sizes["g_high"]}
+        return columns | {"effect_size": sizes["g"]}
 
 
 def cell_means(values: Array, cells: Cells) -> Array:

@@ -14,6 +14,11 @@ from data_loaders import Note, listing
 
 from ._plan import Kind, Plan
 
+_NUMBERING_ADVICE = (
+    "If each group only numbers its people alike, write {person_in_group} for {person} in the "
+    "pattern, or rename them."
+)
+
 RowsByLevel = dict[str, list[int]]  # One person's rows in the table of subjects, by level.
 
 
@@ -25,16 +30,13 @@ def by_group(subjects: pd.DataFrame, groups: tuple[str, ...]) -> Plan:
     in_all = [person for person, rows in people.items() if len(rows) == len(groups)]
     n_only_in = [sum(list(rows) == [group] for rows in people.values()) for group in groups]
     if in_several and in_all and len(in_all) >= min(n_only_in):
-        text = (
-            f"Recordings with one person's name, such as {in_all[0]}, are taken to be of one "
-            "person. If the groups only number their people alike, give each a name of their own."
-        )
         plan = within_people(subjects, "group", groups)
-        return replace(plan, notes=(Note(text, "design"), *plan.notes))
+        return replace(plan, notes=(pairing_note(plan), *plan.notes))
 
     notes = _averaging_notes(people)
     if in_several:
-        notes.append(left_out("they are in several groups, unlike most", in_several))
+        text = f"Left out of the comparison for being in several groups: {listing(in_several)}."
+        notes.append(Note(f"{text} {_NUMBERING_ADVICE}", "people"))
     names, cells, codes = [], [], []
     for person, rows_by_group in people.items():
         if person not in in_several:
@@ -96,6 +98,28 @@ def by_person(subjects: pd.DataFrame) -> Plan:
     people = _rows_by_person(subjects.assign(level="all"), "level")
     cells = [rows["all"] for rows in people.values()]
     return Plan("predictor", (), list(people), cells, notes=tuple(_averaging_notes(people)))
+
+
+def pairing_note(plan: Plan) -> Note:
+    """Say that a name in every group is taken for one person, who is compared with themselves."""
+    text = f"A name in several groups, such as {plan.people[0]}, is taken to be one person."
+    return Note(f"{text} {_NUMBERING_ADVICE}", "people")
+
+
+def merging_notes(subjects: pd.DataFrame, plan: Plan) -> list[str]:
+    """Warn if a plan averages recordings of different groups as those of one person."""
+    recordings = subjects.loc[plan.rows].dropna(subset="group")
+    n_groups = recordings.groupby("person")["group"].nunique()
+    merged = n_groups.index[n_groups > 1]
+    # A person may also be in one group for one condition, and in another for the other.
+    cells = plan.cells + (plan.baseline or [])
+    if not any(subjects.loc[rows, "group"].nunique() > 1 for rows in cells if len(rows) > 1):
+        return []
+    text = (
+        f"{len(merged)} names in several groups, such as {merged[0]}, are each averaged as one "
+        f"person, giving {plan.n_people} people and not {plan.n_people + (n_groups - 1).sum()}."
+    )
+    return [Note(f"{text} {_NUMBERING_ADVICE}", "people")]
 
 
 def left_out(why: str, names: Iterable[str]) -> Note:

@@ -9,6 +9,13 @@ from data_loaders import InputError, listing
 
 from ._question import Question
 
+# These columns of the table of subjects describe a recording, and can be covariates. Only the fits
+# tell their values.
+RECORDING_COVARIATES = (
+    *("n_trials", "n_rejected", "n_interpolated", "recorded_seconds", "recorded_sfreq"),
+    *("blink_rate", "hum", "muscle", "rank", "reference"),
+)
+
 
 def rows_for(table: pd.DataFrame | None, subjects: pd.DataFrame) -> pd.DataFrame:
     """Return the table's row for each ``subject`` of `subjects`, or else for its ``person``."""

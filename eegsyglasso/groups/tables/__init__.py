@@ -1,0 +1,16 @@
+"""Run a plan's tests, and tabulate them: by measure, by pair, by connected set and by view."""
+
+from ._columns import COLUMNS, POWER_COLUMNS
+from ._families import Family, families
+from ._measures import measure_tests
+from ._views import count_passing, view_tests
+
+__all__ = [
+    "COLUMNS",
+    "POWER_COLUMNS",
+    "Family",
+    "count_passing",
+    "families",
+    "measure_tests",
+    "view_tests",
+]
