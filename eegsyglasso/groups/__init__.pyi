@@ -23,3 +23,4 @@ from .planning import Question as Question
 from .planning import plan as plan
 from .planning import read_variables as read_variables
 from .planning import rows_for as rows_for
+from .tables import edge_shares as edge_shares

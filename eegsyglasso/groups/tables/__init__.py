@@ -1,7 +1,7 @@
 """Run a plan's tests, and tabulate them: by measure, by pair, by connected set and by view."""
 
 from ._columns import COLUMNS, POWER_COLUMNS
-from ._families import Family, families
+from ._families import Family, edge_shares, families
 from ._measures import measure_tests
 from ._views import count_passing, view_tests
 
@@ -10,6 +10,7 @@ __all__ = [
     "POWER_COLUMNS",
     "Family",
     "count_passing",
+    "edge_shares",
     "families",
     "measure_tests",
     "view_tests",

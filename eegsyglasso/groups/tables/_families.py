@@ -48,7 +48,13 @@ def _common_edges(weights: Array, plan: Plan) -> tuple[np.ndarray, Array]:
     if plan.recordings_follow_design:
         plan = plan.with_equal_recordings()
     common = np.count_nonzero(weights[plan.rows], axis=0) >= _MIN_OCCURRENCES
-    # Edges are tested as shares of a subject's absolute weight, which no penalty scales.
+    return common, plan.units(edge_shares(weights)[:, common])
+
+
+def edge_shares(weights: Array) -> Array:
+    """Return (subject, pair) edges as shares of the subject's absolute weight, as they are tested.
+
+    Unlike the weights themselves, the shares do not depend on the strength of the penalty.
+    """
     total = np.abs(weights).sum(axis=1, keepdims=True)
-    shares = np.abs(weights[:, common]) / np.where(total > 0, total, 1)
-    return common, plan.units(shares)
+    return np.abs(weights) / np.where(total > 0, total, 1)
