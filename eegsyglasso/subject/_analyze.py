@@ -13,7 +13,7 @@ from .._settings import Settings, combine
 from ..preprocessing import Data, Prepared, as_recording, errors_naming, prepare
 from ._all_fits import fit_all
 from ._result import Result
-from ._spectra import measure_spectra
+from ._spectra import measure_spectra, resolution_notes
 from .lagged import LaggedCoupling, lagged_coupling
 from .views import check_views, measure_optional_views
 
@@ -88,6 +88,8 @@ def _analyze_prepared(
     if settings.lagged:
         lagged = lagged_coupling(prepared, settings)
     optional_views, view_notes = measure_optional_views(prepared, settings)
+    spectra = measure_spectra(prepared, settings.band, getattr(recording, "unit_known", True))
+    notes = [*prepared.notes, *fits.notes, *lagged.notes, *view_notes, *resolution_notes(spectra)]
     return Result(
         **_from_recording(recording),
         **_from_preparation(prepared),
@@ -105,8 +107,8 @@ def _analyze_prepared(
         lagged=lagged.coupling,
         lagged_p=lagged.p_values,
         optional_views=optional_views,
-        spectra=measure_spectra(prepared, settings.band, getattr(recording, "unit_known", True)),
-        notes=[*prepared.notes, *fits.notes, *lagged.notes, *view_notes],
+        spectra=spectra,
+        notes=notes,
         settings=settings,
         versions=_versions(settings),
     )

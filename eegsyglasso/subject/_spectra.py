@@ -7,6 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from data_loaders import Note
+
 from .._types import Array
 from ._evoked import trials_by_evoked_response
 
@@ -19,6 +21,8 @@ ComplexArray = NDArray[np.complexfloating]
 _MAX_SEGMENT_SECONDS = 4.0
 # The spectrum is kept up to here, or to the top of the band if that is higher.
 _HIGHEST_KEPT_HZ = 128.0
+# A Hann window with fewer cycles than this cannot tell a frequency from 0 Hz.
+_MIN_CYCLES = 2
 # This many blocks are enough to resample, and keep a stored result small.
 _MAX_BLOCKS = 16
 
@@ -107,6 +111,21 @@ def measure_spectra(
         unit=unit,
         unit_known=unit_known,
     )
+
+
+def resolution_notes(spectra: Spectra) -> list[str]:
+    """Say so if the trials are too short to tell the band's power from that of other bands."""
+    if spectra.band is None:
+        return []
+    resolution = spectra.frequencies[1]
+    cycles_in_a_trial = np.mean(spectra.band) / resolution
+    if cycles_in_a_trial >= _MIN_CYCLES:
+        return []
+    text = (
+        f"Band power is only rough, since these short trials resolve no more than {resolution:.2g} "
+        "Hz. Use a longer window or longer epochs."
+    )
+    return [Note(text, "quality")]
 
 
 def _scale_and_unit(recipe: "Recipe") -> tuple[Array, str]:

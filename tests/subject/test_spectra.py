@@ -8,7 +8,7 @@ from scipy import signal
 
 from data_loaders import Recording
 from eegsyglasso import Settings, analyze, prepare, simulate_head
-from eegsyglasso.subject._spectra import measure_spectra
+from eegsyglasso.subject._spectra import measure_spectra, resolution_notes
 
 CAP = ["Fp1", "Fp2", "F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4", "O1", "O2"]
 
@@ -128,3 +128,9 @@ def test_blocks_follow_the_trials_times():
         for onsets in (np.arange(16.0), np.arange(16.0)[::-1])
     )
     assert_array_equal(forwards.block_cross_spectra, backwards.block_cross_spectra[::-1])
+
+
+def test_trials_too_short_for_the_band_are_noted():
+    assert not resolution_notes(spectra(head(), band="delta"))
+    (note,) = resolution_notes(spectra(head(), band="theta", window=(0, 0.24)))
+    assert "no more than 4 Hz" in note
