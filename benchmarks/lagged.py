@@ -10,8 +10,8 @@ lagged graph also has its second test, in blocks of frequency.
 
 import argparse
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ import joblib
 import numpy as np
 import pandas as pd
 from mne.time_frequency import psd_array_multitaper
-from scipy.spatial.distance import cdist, squareform
+from scipy.spatial.distance import cdist
 from scipy.stats import binomtest
 
 import data_loaders
@@ -28,14 +28,17 @@ from eegsyglasso import Settings, prepare, simulate_head
 from eegsyglasso._types import Array
 from eegsyglasso.preprocessing import Prepared
 from eegsyglasso.stats import SIGNIFICANCE_LEVEL
-from eegsyglasso.subject import analyze_subject
-from eegsyglasso.subject.lagged._graph import lagged_coupling, out_of_step
+from eegsyglasso.subject import Pairs, analyze_subject
+from eegsyglasso.subject.lagged._graph import lagged_coupling, out_of_step, significant
 from eegsyglasso.subject.lagged._null import block_starts, family_wise_in_time
 from eegsyglasso.subject.lagged._scores import without_evoked
 
 STUDY = Settings(preset="study")
 CAP_19 = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
-APART = 0.07  # metres, at least, between the electrodes above two planted sources
+# The electrodes above two planted sources are at least this far apart, in metres.
+MIN_DISTANCE = 0.07
+# A source with this amplitude drowns its own head's background, and is then scaled down to 2.
+LOUD = 2000
 
 # What each case changes in `simulate_head`, or adds to it.
 CASES: dict[str, dict[str, Any]] = {
@@ -52,7 +55,11 @@ HARD_CASES: dict[str, dict[str, Any]] = {
     "continuous, two rhythms 0.01 Hz wide": {"continuous": True, "steady": 0.01},
 }
 
-Tested = dict[str, tuple[Array, Array]]  # each method's antisymmetric values, and p-values
+METHODS = ("lagged", "imcoh", "wPLI")
+PRESETS = ("paper", "study")
+
+# Each method's antisymmetric values, and their p-values.
+Tested = dict[str, tuple[Array, Array]]
 
 
 def peer_scores(trials: Array, sfreq: float) -> dict[str, Array]:
@@ -63,11 +70,14 @@ def peer_scores(trials: Array, sfreq: float) -> dict[str, Array]:
     spectra, _, weights = psd_array_multitaper(
         trials, sfreq, *STUDY.band, output="complex", verbose="error"
     )
+    # The axes become (trial, frequency, node, taper), in single precision for speed.
     Z = (spectra * weights.reshape(-1, 1)).transpose(0, 3, 1, 2)
     Z = (Z / np.abs(Z).max()).astype(np.complex64)
     i, j = np.triu_indices(trials.shape[1], 1)
-    half = np.ascontiguousarray(Z.imag) @ np.ascontiguousarray(Z.real.swapaxes(2, 3))
-    cross, power = half[..., i, j] - half[..., j, i], (np.abs(Z) ** 2).sum(axis=(0, 3))
+    # Im(z_i conj(z_j)) is Im z_i Re z_j less the same with i and j swapped, summed over tapers.
+    products = np.ascontiguousarray(Z.imag) @ np.ascontiguousarray(Z.real.swapaxes(2, 3))
+    cross = products[..., i, j] - products[..., j, i]
+    power = (np.abs(Z) ** 2).sum(axis=(0, 3))
     return {
         "imcoh": cross / np.sqrt(power[:, i] * power[:, j]),
         "wPLI": cross / np.abs(cross).sum(axis=0),
@@ -79,15 +89,27 @@ def every_method(prepared: Prepared, seed: int = 0) -> Tested:
     values, p_values, _ = lagged_coupling(prepared, replace(STUDY, seed=seed))
     assert values is not None and p_values is not None
     tested = {"lagged": (values, p_values)}
-    trials, kept = without_evoked(prepared.tensor.transpose(2, 0, 1), [*prepared.trials.values()])
-    onsets = None if prepared.onsets is None else prepared.onsets[kept]
+    n_trials = len(prepared.trials)
+    in_time = np.arange(n_trials) if prepared.onsets is None else np.argsort(prepared.onsets)
+    conditions = np.array(list(prepared.trials.values()))[in_time]
+    trials, kept = without_evoked(prepared.tensor.transpose(2, 0, 1)[in_time], conditions)
+    onsets = None if prepared.onsets is None else prepared.onsets[in_time][kept]
     starts = block_starts(len(trials), onsets, len(prepared.times) / prepared.sfreq)
-    for name, parts in peer_scores(trials, prepared.sfreq).items():
-        table = np.add.reduceat(parts.mean(axis=1, dtype=float), starts)
-        upper = np.triu(squareform(table.sum(axis=0)))
-        p_values = squareform(family_wise_in_time(table, np.diff(starts, append=len(trials)), seed))
-        tested[name] = upper - upper.T, p_values + np.eye(len(upper))
+    block_sizes = np.diff(starts, append=len(trials))
+    pairs = Pairs(prepared.labels)
+    for name, by_trial in peer_scores(trials, prepared.sfreq).items():
+        scores = np.add.reduceat(by_trial.mean(axis=1, dtype=float), starts)
+        p_values = pairs.matrix(family_wise_in_time(scores, block_sizes, seed))
+        np.fill_diagonal(p_values, 1)
+        tested[name] = pairs.matrix(scores.sum(axis=0), antisymmetric=True), p_values
     return tested
+
+
+def distant_electrodes(names: Sequence[str], seed: int) -> list[str]:
+    """Draw two electrodes that are not close to each other."""
+    positions = Recording.from_array(np.zeros((len(names), 1, 1)), names, 1).positions
+    distant_pairs = np.argwhere(cdist(positions, positions) > MIN_DISTANCE)
+    return [names[node] for node in np.random.default_rng(seed).choice(distant_pairs)]
 
 
 def simulate(
@@ -95,23 +117,26 @@ def simulate(
 ) -> tuple[Prepared, pd.DataFrame]:
     """Prepare a head with two sources under random electrodes; without a strength, with none."""
     options = {"ch_names": data_loaders.electrodes.UCI_SCALP_CHANNELS, "sfreq": 64} | case
-    evoked, steady, interpolate = (
-        options.pop(k, None) for k in ("evoked", "steady", "interpolate")
-    )
-    names, rng = options["ch_names"], np.random.default_rng(seed)
-    positions = Recording.from_array(np.zeros((len(names), 1, 1)), names, 1).positions
-    places = [names[k] for k in rng.choice(np.argwhere(cdist(positions, positions) > APART))]
+    evoked_size = options.pop("evoked", None)
+    steady_width = options.pop("steady", None)
+    interpolate = options.pop("interpolate", None)
+    places = distant_electrodes(options["ch_names"], seed)
     couplings = [] if strength is None else [(*places, strength, lag)]
     recording, truth = simulate_head(couplings, seed=seed, **options)
+
     data: Any = recording
-    if evoked:  # one more trial, with a lag in it, added to all
-        options |= {"n_trials": 1, "seed": seed + 1}
+    options["seed"] = seed + 1
+    if evoked_size:
+        # One more trial, with a lag in it, is added to all.
+        options["n_trials"] = 1
         wave = simulate_head([(*places, 1, 90)], **options)[0].tensor
-        data = Recording.from_array(recording.tensor + evoked * wave, names, recording.sfreq)
-    if steady:  # two unconnected sources with a rhythm of their own, twice the background's size
-        options |= {"rhythm": (10, steady), "amplitude": 2000, "seed": seed + 1}
-        extra = simulate_head([(*places, 0, 0)], **options)[0].to_raw().get_data() / 1000
-        data = recording.to_raw().apply_function(lambda x: x + extra, channel_wise=False)
+        samples = recording.tensor + evoked_size * wave
+        data = Recording.from_array(samples, options["ch_names"], recording.sfreq)
+    if steady_width:
+        # Two unconnected sources with a rhythm of their own are added, at twice the background.
+        options |= {"rhythm": (10, steady_width), "amplitude": LOUD}
+        rhythms = simulate_head([(*places, 0, 0)], **options)[0].to_raw().get_data() * 2 / LOUD
+        data = recording.to_raw().apply_function(lambda x: x + rhythms, channel_wise=False)
     return prepare(data, STUDY, interpolate=interpolate), truth
 
 
@@ -154,24 +179,28 @@ def null_rows(runs: int) -> Iterable[tuple[str, dict]]:
     rows = [(f"no coupling, {name}", None, case) for name, case in CASES.items()]
     rows += [(f"0.9 at zero lag, {name}", 0.9, case) for name, case in CASES.items()]
     rows += [(f"no coupling, {name}", None, case) for name, case in HARD_CASES.items()]
-    everything = []
-    for k, (name, strength, case) in enumerate(rows):
-        seeds = range(100_000 * (k + 1), 100_000 * (k + 1) + 2 * runs, 2)
-        everything.append(each(false_edge, ((seed, strength, case) for seed in seeds)))
-        yield name, rates(everything[-1])
-        if k + 1 == 2 * len(CASES):
-            yield "all of the above", rates([run for row in everything for run in row])
+    n_ordinary_rows = 2 * len(CASES)
+    so_far = []
+    for number, (name, strength, case) in enumerate(rows, start=1):
+        # A run uses its seed and the next, and no two rows share one.
+        seeds = [100_000 * number + 2 * run for run in range(runs)]
+        outcomes = each(false_edge, ((seed, strength, case) for seed in seeds))
+        yield name, rates(outcomes)
+        so_far += outcomes
+        if number == n_ordinary_rows:
+            yield "all of the above", rates(so_far)
 
 
 def power_rows(runs: int) -> Iterable[tuple[str, dict]]:
     """Yield the share of runs in which the planted coupling is found."""
-    rows = [(s, lag, "trials") for s in (0.8, 0.5, 0.3) for lag in (90, 45, 20)]
-    for strength, lag, name in rows + [(0.8, 45, name) for name in list(CASES)[1:]]:
+    rows = [(strength, lag, "trials") for strength in (0.8, 0.5, 0.3) for lag in (90, 45, 20)]
+    rows += [(0.8, 45, name) for name in CASES if name != "trials"]
+    for strength, lag, name in rows:
         outcomes = each(found, ((1000 + seed, strength, lag, CASES[name]) for seed in range(runs)))
         yield f"{strength} at {lag}°, {name}", rates(outcomes)
 
 
-def share(recording: Recording, settings: Settings) -> dict[str, float]:
+def measures(recording: Recording, settings: Settings) -> dict[str, float]:
     """Return a recording's measures."""
     return analyze_subject(recording, settings, threads=False).measures()
 
@@ -198,9 +227,9 @@ def head_rows(runs: int) -> Iterable[tuple[str, dict]]:
                 simulate_head(ch_names=names, sensor_noise=noise, seed=seed, **options)[0]
                 for seed, noise in enumerate(np.linspace(0.1, 0.3, runs), 1)
             ]
-            for preset in ("paper", "study"):
+            for preset in PRESETS:
                 settings = Settings(preset=preset, reference=reference)
-                measured = each(share, ((head, settings) for head in heads))
+                measured = each(measures, ((head, settings) for head in heads))
                 row[f"{preset}, {cap}"] = spread(m["conduction_share"] for m in measured)
         yield name, row
 
@@ -221,52 +250,79 @@ def halves(prepared: Prepared) -> list[Prepared]:
 
 def ahead(recording: Recording, label: str) -> float:
     """Return by how many ms a channel is ahead of its four nearest, over all frequencies."""
-    node, changes = recording.labels.index(label), np.diff(recording.tensor, axis=1)
-    distance = np.linalg.norm(recording.positions - recording.positions[node], axis=1)
-    around, shifts = changes[np.argsort(distance)[1:5]].mean(axis=0), np.arange(-10, 11)
-    match = [np.vdot(np.roll(changes[node], shift, axis=0), around) for shift in shifts]
+    node = recording.labels.index(label)
+    changes = np.diff(recording.tensor, axis=1)
+    distances = np.linalg.norm(recording.positions - recording.positions[node], axis=1)
+    neighbours = changes[np.argsort(distances)[1:5]].mean(axis=0)
+    shifts = np.arange(-10, 11)
+    match = [np.vdot(np.roll(changes[node], shift, axis=0), neighbours) for shift in shifts]
     return 1000 * shifts[np.argmax(match)] / recording.sfreq
 
 
-def survey(recording: Recording) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Repeatability:
+    """What one method finds in one recording, and whether its two halves agree."""
+
+    n_pairs: int
+    halves: list[pd.Series]  # Each half's values, by the labels of the pair.
+    n_passing_in_a_half: int
+    n_same_sign_in_the_other: int
+    n_passing_in_the_other: int
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What one real recording shows."""
+
+    methods: dict[str, Repeatability]
+    leaders: list[str]  # The end that is ahead in phase, for each lagged pair that passes.
+    ms_ahead: dict[str, float]  # For each channel that is out of step.
+    measures: dict[str, dict[str, float]]  # By preset.
+
+
+def examine(recording: Recording) -> Findings:
     """Measure one real recording."""
-    prepared, facts = prepare(recording, STUDY), {}
-    whole, (first, second) = every_method(prepared), map(every_method, halves(prepared))
-    for name, (_, p_values) in whole.items():
-        (a, p_a), (b, p_b) = first[name], second[name]
-        passed = np.r_[(a * b)[p_a <= SIGNIFICANCE_LEVEL], (a * b)[p_b <= SIGNIFICANCE_LEVEL]]
-        facts[name] = {
-            "pairs": (p_values <= SIGNIFICANCE_LEVEL).sum() // 2,
-            "halves": [pd.DataFrame(x, prepared.labels, prepared.labels).stack() for x in (a, b)],
-            "counts": [
-                len(passed),
-                (passed > 0).sum(),
-                2 * (np.maximum(p_a, p_b) <= SIGNIFICANCE_LEVEL).sum(),
-            ],
-        }
-    graph = whole["lagged"][0] * (whole["lagged"][1] <= SIGNIFICANCE_LEVEL)
-    return facts | {
-        "leaders": [prepared.labels[i] for i in np.nonzero(graph > 0)[0]],
-        "odd": {
-            prepared.labels[i]: ahead(recording, prepared.labels[i])
-            for i in out_of_step(graph, prepared.positions)
-        },
-        **{preset: share(recording, Settings(preset=preset)) for preset in ("paper", "study")},
-    }
+    prepared = prepare(recording, STUDY)
+    labels = prepared.labels
+    whole = every_method(prepared)
+    earlier, later = (every_method(half) for half in halves(prepared))
+    methods = {}
+    for name in METHODS:
+        (a, p_a), (b, p_b) = earlier[name], later[name]
+        passes_a, passes_b = p_a <= SIGNIFICANCE_LEVEL, p_b <= SIGNIFICANCE_LEVEL
+        same_sign = np.concatenate([(a * b)[passes_a], (a * b)[passes_b]]) > 0
+        methods[name] = Repeatability(
+            n_pairs=np.count_nonzero(significant(*whole[name])) // 2,
+            halves=[pd.DataFrame(values, labels, labels).stack() for values in (a, b)],
+            n_passing_in_a_half=len(same_sign),
+            n_same_sign_in_the_other=np.count_nonzero(same_sign),
+            n_passing_in_the_other=2 * np.count_nonzero(passes_a & passes_b),
+        )
+    graph = significant(*whole["lagged"])
+    delayed = [labels[node] for node in out_of_step(graph, prepared.positions)]
+    return Findings(
+        methods=methods,
+        leaders=[labels[node] for node in np.nonzero(graph > 0)[0]],
+        ms_ahead={label: ahead(recording, label) for label in delayed},
+        measures={preset: measures(recording, Settings(preset=preset)) for preset in PRESETS},
+    )
 
 
-def repeats(facts: list[dict[str, Any]], persons: list[str]) -> dict[str, str]:
+def sum_up(recordings: list[Repeatability], persons: list[str]) -> dict[str, str]:
     """Sum up one method in one study."""
-    r = pd.concat([half for f in facts for half in f["halves"]], axis=1).corr().to_numpy()
-    r, pairs = r[::2, 1::2], [f["pairs"] for f in facts]
-    passed, same_sign, twice = np.sum([f["counts"] for f in facts], axis=0)
+    all_halves = pd.concat([half for r in recordings for half in r.halves], axis=1)
+    # The rows are each recording's earlier half, and the columns its later one.
+    correlations = all_halves.corr().to_numpy()[::2, 1::2]
+    two_people = np.not_equal.outer(np.array(persons), np.array(persons))
+    n_pairs = [r.n_pairs for r in recordings]
+    n_passing = max(1, sum(r.n_passing_in_a_half for r in recordings))
     return {
-        "with a pair": f"{np.count_nonzero(pairs)} of {len(pairs)}",
-        "pairs": spread(pairs, 0),
-        "r of halves": f"{np.median(r.diagonal()):.2f}",
-        "r of two people": f"{np.median(r[np.not_equal.outer(*[np.array(persons)] * 2)]):.2f}",
-        "same sign again": f"{same_sign / max(passed, 1):.0%}",
-        "pass again": f"{twice / max(passed, 1):.0%}",
+        "with a pair": f"{np.count_nonzero(n_pairs)} of {len(n_pairs)}",
+        "pairs": spread(n_pairs, 0),
+        "r of halves": f"{np.median(correlations.diagonal()):.2f}",
+        "r of two people": f"{np.median(correlations[two_people]):.2f}",
+        "same sign again": f"{sum(r.n_same_sign_in_the_other for r in recordings) / n_passing:.0%}",
+        "pass again": f"{sum(r.n_passing_in_the_other for r in recordings) / n_passing:.0%}",
     }
 
 
@@ -279,21 +335,23 @@ def real_rows(shared: Path) -> Iterable[tuple[str, dict]]:
     ):
         cohort = data_loaders.load(shared / "data" / path, pattern=pattern)
         persons = [cohort.table["person"][subject] if pattern else subject for subject in cohort]
-        facts = each(survey, ((recording,) for recording in cohort.values()))
-        for name in ("lagged", "imcoh", "wPLI"):
-            yield f"{study}, {name}", repeats([f[name] for f in facts], persons)
-        leaders = Counter(label for f in facts for label in f["leaders"])
+        findings = each(examine, ((recording,) for recording in cohort.values()))
+        for name in METHODS:
+            yield f"{study}, {name}", sum_up([f.methods[name] for f in findings], persons)
+
+        leaders = Counter(label for f in findings for label in f.leaders)
         yield f"{study}, lead in its {leaders.total()} pairs", dict(leaders.most_common(8))
-        odd = pd.DataFrame([f["odd"] for f in facts])
-        yield (
-            f"{study}, out of step in {odd.notna().any(axis=1).sum()}; times, and ms ahead",
-            {
-                label: f"{count}, {spread(odd[label].dropna(), 0)}"
-                for label, count in odd.count().nlargest(8).items()
-            },
-        )
+
+        ms_ahead = pd.DataFrame([f.ms_ahead for f in findings])
+        n_recordings = ms_ahead.notna().any(axis=1).sum()
+        most_often = {
+            label: f"{count}, {spread(ms_ahead[label].dropna(), 0)}"
+            for label, count in ms_ahead.count().nlargest(8).items()
+        }
+        yield f"{study}, out of step in {n_recordings}; times, and ms ahead", most_often
+
         for measure in ("conduction_share", "neighbour_share"):
-            shares = {p: spread(f[p][measure] for f in facts) for p in ("paper", "study")}
+            shares = {p: spread(f.measures[p][measure] for f in findings) for p in PRESETS}
             yield f"{study}, {measure}", shares
 
 
@@ -313,8 +371,10 @@ def main() -> None:
         "head": ("Simulated: conduction_share", head_rows(max(1, given.runs // 10))),
         "real": ("Real EEG: medians and ranges", real_rows(given.shared)),
     }
+    if not given.shared:
+        del parts["real"]
     with joblib.parallel_config("loky", inner_max_num_threads=1, n_jobs=given.jobs):
-        for part in given.only or list(parts)[: 4 if given.shared else 3]:
+        for part in given.only or parts:
             title, rows = parts[part]
             print(f"\n{title}")
             for name, row in rows:

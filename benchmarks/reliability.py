@@ -11,6 +11,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 from typing import Any
 
 import joblib
@@ -27,7 +28,11 @@ from eegsyglasso.analysis.measures import dice
 from eegsyglasso.models import n_edges, threshold
 from eegsyglasso.subject._fit import fit
 
-DENSITY, SURPLUS, BAND = 0.05, 2.8, (8.0, 13.0)
+DENSITY = 0.05
+# Each method fits this many times the edges that it keeps, as the paper's preset does.
+SURPLUS = 2.8
+BAND = (8.0, 13.0)
+BAND_RATE = 32  # The study preset fits the alpha band at this rate, in Hz.
 
 
 def tensor_model(kind: Any, X: Array, sfreq: float, surplus: float = SURPLUS) -> Array:
@@ -37,7 +42,8 @@ def tensor_model(kind: Any, X: Array, sfreq: float, surplus: float = SURPLUS) ->
 
 def study(X: Array, sfreq: float) -> Array:
     """Return the study preset's node factor, at the band's rate but without cleaning."""
-    model, notes = fit(X[:, :: max(1, int(sfreq // 32))], Settings(preset="study"))
+    step = max(1, int(sfreq // BAND_RATE))
+    model, notes = fit(X[:, ::step], Settings(preset="study"))
     if not model.converged_:
         raise ConvergenceWarning(*notes)
     return model.factors_[0]
@@ -52,7 +58,9 @@ def pooled(X: Array) -> Array:
 def glasso(X: Array, sfreq: float) -> Array:
     """Return scikit-learn's precision at the largest penalty that gives the same surplus."""
     S = np.corrcoef(pooled(X).T)
-    for alpha in np.abs(np.triu(S, 1)).max() * 2.0 ** -np.arange(0.0625, 8, 0.0625):
+    empties_the_graph = np.abs(np.triu(S, 1)).max()
+    octaves_below = np.arange(1 / 16, 8, 1 / 16)
+    for alpha in empties_the_graph * 2.0**-octaves_below:
         # The inner tolerance must be tight for the outer loop to converge at all.
         precision = graphical_lasso(S, alpha, max_iter=1000, enet_tol=1e-8)[1]
         if np.count_nonzero(np.triu(precision, 1)) >= n_edges(len(S), DENSITY * SURPLUS):
@@ -110,12 +118,15 @@ def score(graphs: list[Array | None]) -> dict[str, object]:
     """Compare all halves, given in pairs. A half finds its subject if its twin alone is closest."""
     n = len(graphs)
     agreement = np.full((n, n), np.nan)
-    for i, j in zip(*np.triu_indices(n, 1), strict=True):
-        if (first := graphs[i]) is not None and (second := graphs[j]) is not None:
+    for (i, first), (j, second) in combinations(enumerate(graphs), 2):
+        if first is not None and second is not None:
             agreement[i, j] = agreement[j, i] = dice(first, second)
-    twins = np.arange(n)[:, None] == np.arange(n) ^ 1
-    within, between = agreement[twins], np.where(twins, np.nan, agreement)
-    found = within > np.nan_to_num(between, nan=-1).max(axis=1)
+    subjects = np.arange(n) // 2
+    twins = np.equal.outer(subjects, subjects) & ~np.eye(n, dtype=bool)
+    within = agreement[twins]
+    between = np.where(twins, np.nan, agreement)
+    closest_stranger = np.nan_to_num(between, nan=-1).max(axis=1)
+    found = within > closest_stranger
     return {
         "Dice within": pd.Series(within).mean(),
         "Dice between": pd.Series(between.ravel()).mean(),
