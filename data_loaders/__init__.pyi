@@ -7,6 +7,7 @@ from ._copies import find_copies as find_copies
 from ._cut_epochs import cut_epochs as cut_epochs
 from ._errors import InputError as InputError
 from ._errors import listing as listing
+from ._join import join_recordings as join_recordings
 from ._load import load as load
 from ._notes import Note as Note
 from ._notes import kind_of as kind_of

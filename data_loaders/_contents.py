@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 import mne
+import numpy as np
+from numpy.typing import NDArray
 
 
 @dataclass
@@ -14,3 +16,6 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     skipped: list[tuple[str, str]] = field(default_factory=list)
     stored_sfreq: dict[str, float] = field(default_factory=dict)
+    reference: str | None = None  # in the words of a header or sidecar
+    unit_known: bool = True
+    onsets: NDArray[np.float64] | None = None  # `Signals` documents these.

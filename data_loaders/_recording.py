@@ -17,9 +17,17 @@ from ._contents import Contents
 from ._errors import InputError, listing, printable
 from ._limits import check_tensor_size
 from ._notes import Note
-from .channels import Montage, clean_labels, correct_types, excluded_channels, place, positions_of
+from .channels import (
+    Montage,
+    clean_labels,
+    correct_types,
+    excluded_channels,
+    find_reference,
+    place,
+    positions_of,
+)
 from .formats import lab
-from .signals import Signals, eeg_info, label_trials, make_epochs, to_epochs
+from .signals import Signals, eeg_info, label_trials, make_epochs, notes_on_steps, to_epochs
 
 # Synthetic data has this as the description of its MNE object, which FIF files keep.
 _SIMULATED = "simulated"
@@ -57,6 +65,11 @@ class Recording:
         Sampling rate in Hz.
     stored_sfreq : dict
         The rate in Hz of each channel that the file stores more slowly than `sfreq`.
+    reference : str or None
+        The reference that the labels, the header or a sidecar state, in one spelling for each
+        kind: ``"average"``, ``"linked ears"``, ``"bipolar"``, or an electrode such as ``"Cz"``.
+    unit_known : bool
+        False where the unit had to be assumed, so that amplitudes may be off by a factor.
     continuous : bool
         Whether the data came uncut. If so, ``tensor``, ``trials`` and ``to_epochs`` give
         consecutive one-second epochs.
@@ -83,7 +96,11 @@ class Recording:
         simulated: bool = False,
         person: str | None = None,
         stored_sfreq: Mapping[str, float] | None = None,
+        reference: str | None = None,
+        unit_known: bool = True,
+        onsets: NDArray[np.float64] | None = None,
     ) -> None:
+        self.unit_known = unit_known
         self.person = person
         self.stored_sfreq = dict(stored_sfreq or {})
         self.subject = subject
@@ -96,7 +113,7 @@ class Recording:
         self.ch_names: list[str] = list(inst.ch_names)
         self.labels = clean_labels(self.ch_names)
         self.sfreq = float(inst.info["sfreq"])
-        self._inst = inst
+        self._inst, self._montage = inst, montage
 
         correct_types(inst)
         self.excluded = excluded_channels(inst.info)
@@ -105,14 +122,16 @@ class Recording:
             raise InputError(f"{origin} has no usable scalp EEG channel ({reasons}).")
         self.notes += place(inst.info, self.labels, montage, origin)
         self.positions = positions_of(inst.info)
+        self.reference = find_reference(inst.info, reference)
         if not all(projector["active"] for projector in inst.info["projs"]):
             self.notes.append(_UNAPPLIED_PROJECTORS)
-        self._signals = Signals(inst, origin)
+        self._signals = Signals(inst, origin, onsets)
         with mne.use_log_level("error"):
             self._signals.load()
             if not self.continuous:
                 self.notes += label_trials(inst)
             self._digest = self._signals.scan(set(self.ch_names) - set(self.excluded))
+            self.notes += notes_on_steps(self._signals.triggers)
 
     @classmethod
     def from_mne(
@@ -154,10 +173,12 @@ class Recording:
         inst = epochs_or_raw.copy()
         notes: list[str] = []
         stored_sfreq: dict[str, float] = {}
+        onsets = None
         if isinstance(inst, mne.io.BaseRaw):
             notes, stored_sfreq = lab.adopt(inst)
             file, kind = inst.filenames[0], "Raw"
         else:
+            onsets = lab.true_onsets(inst)
             file, kind = inst.filename, "Epochs"
         return cls(
             inst,
@@ -168,6 +189,7 @@ class Recording:
             notes=notes,
             person=person,
             stored_sfreq=stored_sfreq,
+            onsets=onsets,
         )
 
     @classmethod
@@ -285,6 +307,8 @@ class Recording:
             timing.append(np.array([repr(sorted(map(str, names))) for names in spans.ch_names]))
         else:
             timing = [inst.times[:1], self.trials["condition"], self.trials["error"]]
+            if (onsets := self._signals.onsets) is not None:
+                timing.append(np.diff(onsets).round(6))
         facts = [
             self._signals.n_times,
             self.ch_names,
@@ -294,6 +318,8 @@ class Recording:
             # micrometre. Adding zero turns -0.0 into 0.0.
             (self.positions.round(6) + 0.0).tolist(),
             self.sfreq,
+            self.reference,
+            self.unit_known,
             sorted((name, float(rate)) for name, rate in self.stored_sfreq.items()),
             [column.tolist() for column in timing],
         ]
@@ -327,6 +353,11 @@ def signals_of(recording: Recording) -> Signals:
     return recording._signals
 
 
+def montage_of(recording: Recording) -> Montage | None:
+    """Return the montage that the user gave for a recording, if any."""
+    return recording._montage
+
+
 def skipped_table(rows: Iterable[tuple[str, str]]) -> pd.DataFrame:
     """Tabulate skipped files and the reasons."""
     # The cells are objects, because pandas' own strings would lose the kind of a reason.
@@ -352,6 +383,9 @@ def recording_from(
         notes=map(printable, contents.notes),
         person=person,
         stored_sfreq=contents.stored_sfreq,
+        reference=contents.reference,
+        unit_known=contents.unit_known,
+        onsets=contents.onsets,
     )
 
 

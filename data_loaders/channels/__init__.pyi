@@ -15,11 +15,14 @@ from ._names import split_electrode as split_electrode
 from ._names import standard_names as standard_names
 from ._positions import place as place
 from ._positions import positions_of as positions_of
+from ._reference import MIXED as MIXED
+from ._reference import find_reference as find_reference
 from ._roles import SCALP_TYPES as SCALP_TYPES
 from ._roles import channel_types as channel_types
 from ._roles import correct_types as correct_types
 from ._roles import excluded_channels as excluded_channels
 from ._roles import set_types as set_types
+from ._roles import type_from_description as type_from_description
 from ._roles import type_from_name as type_from_name
 from ._roles import types_from_names as types_from_names
 from ._sphere import Sphere as Sphere

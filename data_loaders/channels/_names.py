@@ -26,6 +26,7 @@ ROWS_BY_REGION = {
 }
 _ROWS = {row.upper(): row for rows in ROWS_BY_REGION.values() for row in rows}
 _LAST_COLUMN = {"A": 2, "M": 2, "C": 6}
+_SIDES_ONLY = ("A", "M")
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
 _ELECTRODE = re.compile(r"([A-Z]+?)(Z|([1-9]|10)H?)")
@@ -58,6 +59,8 @@ def split_electrode(name: str) -> tuple[str, str] | None:
         return None
     row, column, number = match.groups()
     if row not in _ROWS or int(number or 0) > _LAST_COLUMN.get(row, _LAST_OFFICIAL_COLUMN):
+        return None
+    if row in _SIDES_ONLY and not number:  # Az and Mz are the axes of motion sensors.
         return None
     return _ROWS[row], column.lower()
 

@@ -1,5 +1,6 @@
 """Decide where channels lie: by the montage, else the file, else their names."""
 
+import re
 from collections import Counter
 
 import mne
@@ -14,6 +15,8 @@ from ._montages import FIDUCIALS, TEMPLATE, Montage, is_position, points_of, res
 from ._names import clean_labels, is_bipolar
 from ._nets import MIN_NET_ELECTRODES, net_montage, net_vertex
 from ._roles import SCALP_TYPES, excluded_channels
+
+_NUMBERED_CAPS = ("biosemi128", "biosemi160", "biosemi256", "mgh60", "mgh70")
 
 
 def positions_of(info: mne.Info) -> NDArray[np.float64]:
@@ -129,9 +132,18 @@ def _advice_on_unplaced(info: mne.Info, labels: list[str]) -> list[str]:
             "export the recording against a common reference."
         )
     if others:
-        example = net_montage(labels) if net_vertex(labels) else "biosemi128"
-        notes.append(
-            f"No position is known for {listing(others)}. To place them, give the cap's "
-            f"montage, as a file or as an MNE name such as {example}."
-        )
+        advice = "give a montage file that has these names, or give them 10-05 names"
+        if example := _montage_that_names(labels, others):
+            advice = f"give the cap's montage, as a file or as an MNE name such as {example}"
+        notes.append(f"No position is known for {listing(others)}. To place them, {advice}.")
     return notes
+
+
+def _montage_that_names(labels: list[str], unplaced: list[str]) -> str | None:
+    """Find one of MNE's montages of numbered caps that would place the numbered channels."""
+    candidates = [net_montage(labels)] if net_vertex(labels) else _NUMBERED_CAPS
+    numbered = {label for label in unplaced if re.fullmatch(r"([A-H]|EEG)\d+", label)}
+    for name in candidates if numbered else ():
+        if numbered <= set(resolve_montage(name).ch_names):
+            return name
+    return None

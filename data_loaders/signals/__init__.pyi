@@ -2,6 +2,9 @@ from ._cut import Cut as Cut
 from ._cut import find_cut as find_cut
 from ._cut import in_samples as in_samples
 from ._epoching import to_epochs as to_epochs
+from ._events import find_steps as find_steps
+from ._events import notes_on_steps as notes_on_steps
+from ._events import trigger_events as trigger_events
 from ._signals import Signals as Signals
 from ._spans import stretches as stretches
 from ._trials import eeg_info as eeg_info

@@ -1,12 +1,14 @@
 """The events of continuous data, whether annotations or trigger codes."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import mne
 import numpy as np
 from numpy.typing import NDArray
+
+from .._notes import Note
 
 Samples = NDArray[np.int64]
 
@@ -20,26 +22,61 @@ _SIMULTANEOUS_SECONDS = 0.002
 _BIOSEMI_TRIGGER_BITS = 0xFFFF
 
 
-class _Steps(NamedTuple):
-    """The samples at which a trigger channel takes on a code, and the codes."""
+class Steps(NamedTuple):
+    """The samples at which a trigger channel steps up, and the codes that it then has."""
 
     samples: Samples
     codes: Samples
+    n_passed_over: int  # steps down to a code that is neither zero nor the one held before
 
 
-def find_events(raw: mne.io.BaseRaw, triggers: Mapping[str, NDArray]) -> dict[str, Samples]:
+def find_steps(values: NDArray, name: str = "") -> Steps:
+    """Find a trigger channel's events as `mne.find_events` does by default.
+
+    A step down is no event: a code that returns when a button is released began earlier. Nor is
+    a code that the channel starts with, since its onset was not recorded.
+    """
+    codes = np.nan_to_num(values, posinf=0, neginf=0).astype(np.int64)
+    codes = codes & _BIOSEMI_TRIGGER_BITS if name.lower() == "status" else np.abs(codes)
+    samples = np.flatnonzero(np.diff(codes)) + 1
+    before, after = codes[samples - 1], codes[samples]
+    is_up = after > before
+    # A code returns if its bits were all set already, or if it was held just before.
+    returns = (after & before) == after
+    returns[1:] |= after[1:] == before[:-1]
+    return Steps(samples[is_up], after[is_up], int((~is_up & ~returns).sum()))
+
+
+def notes_on_steps(triggers: Mapping[str, Steps]) -> list[str]:
+    """Remark on steps down that may have been meant as events."""
+    return [
+        Note(
+            f"The trigger channel {name} steps down from one code to another without a return to "
+            f"zero (count: {steps.n_passed_over}). As in mne.find_events, only steps up are "
+            "events. To cut at the others too, annotate them.",
+            "events",
+        )
+        for name, steps in triggers.items()
+        if steps.n_passed_over
+    ]
+
+
+def find_events(raw: mne.io.BaseRaw, triggers: Mapping[str, Steps]) -> dict[str, Samples]:
     """Return the samples of every annotation, and of every code in the trigger channels."""
     found: dict[str, list[int]] = defaultdict(list)
     for onset, name in zip(raw.annotations.onset, raw.annotations.description, strict=True):
         found[str(name)].append(round((onset - raw.first_time) * raw.info["sfreq"]))
-    steps = {name: _steps(name, values) for name, values in triggers.items()}
-    summed = next((steps[name] for name in _SUMMED_CHANNELS if name in steps), None)
-    for own in steps.values():
-        if summed is not None and own is not summed and _is_line_of(own, summed):
-            continue
-        for sample, code in zip(own.samples.tolist(), own.codes.tolist(), strict=True):
-            found[str(code)].append(sample)
+    for sample, code in trigger_events(triggers):
+        found[code].append(sample)
     return {name: np.unique(found[name]) for name in sorted(found)}
+
+
+def trigger_events(triggers: Mapping[str, Steps]) -> Iterator[tuple[int, str]]:
+    """Yield the sample and code of each event in the trigger channels."""
+    summed = next((triggers[name] for name in _SUMMED_CHANNELS if name in triggers), None)
+    for steps in triggers.values():
+        if summed is None or steps is summed or not _is_line_of(steps, summed):
+            yield from zip(steps.samples.tolist(), map(str, steps.codes.tolist()), strict=True)
 
 
 def merge_simultaneous(
@@ -59,13 +96,6 @@ def merge_simultaneous(
     return np.array(moments, dtype=np.int64), ordered
 
 
-def _is_line_of(line: _Steps, summed: _Steps) -> bool:
+def _is_line_of(line: Steps, summed: Steps) -> bool:
     """Tell whether a channel is one line of a sum. Its one level, such as 5 V, is no code."""
     return len(set(line.codes)) == 1 and bool(np.isin(line.samples, summed.samples).all())
-
-
-def _steps(name: str, values: NDArray) -> _Steps:
-    codes = np.nan_to_num(values, posinf=0, neginf=0).astype(np.int64)
-    codes = codes & _BIOSEMI_TRIGGER_BITS if name.lower() == "status" else np.abs(codes)
-    samples = np.flatnonzero((np.diff(codes, prepend=0) != 0) & (codes != 0))
-    return _Steps(samples, codes[samples])

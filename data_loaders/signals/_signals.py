@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, describe_error
 from .._limits import check_tensor_size
-from ._events import Samples, find_events
+from ._events import Samples, Steps, find_events, find_steps
 from ._spans import Span, concerning, find_spans, marks_span
 
 Array = NDArray[np.float64]
@@ -20,10 +20,16 @@ _PIECE = 2**22
 
 
 class Signals:
-    """The samples of Raw or Epochs, which are never changed here."""
+    """The samples of Raw or Epochs, which are never changed here.
 
-    def __init__(self, inst: mne.io.BaseRaw | mne.BaseEpochs, origin: str) -> None:
-        self.inst, self.origin = inst, origin
+    `onsets` has, for data that came already cut, the second of the original recording at which
+    each trial starts. It is None where the file does not tell.
+    """
+
+    def __init__(
+        self, inst: mne.io.BaseRaw | mne.BaseEpochs, origin: str, onsets: Array | None = None
+    ) -> None:
+        self.inst, self.origin, self.onsets = inst, origin, onsets
         self.continuous = isinstance(inst, mne.io.BaseRaw)
         self.sfreq = float(inst.info["sfreq"])
         self.n_times = int(inst.n_times if self.continuous else len(inst.times))
@@ -36,14 +42,18 @@ class Signals:
         return find_spans(self.inst) if self.continuous else []
 
     @cached_property
+    def triggers(self) -> dict[str, Steps]:
+        """The steps of each trigger channel of continuous data."""
+        return {
+            name: find_steps(self.read([index], 0, self.n_times)[0], name)
+            for index, name in enumerate(self.ch_names)
+            if self.continuous and self.types[index] == "stim"
+        }
+
+    @cached_property
     def events(self) -> dict[str, Samples]:
         """The samples, counted from the first, of every annotation and trigger code."""
-        triggers = {
-            name: self.read([index], 0, self.n_times)[0]
-            for index, name in enumerate(self.ch_names)
-            if self.types[index] == "stim"
-        }
-        return find_events(self.inst, triggers)
+        return find_events(self.inst, self.triggers)
 
     @property
     def event_names(self) -> set[str]:

@@ -3,23 +3,20 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import mne
-import numpy as np
-import pandas as pd
 
 from ..._contents import Contents
 from ..._errors import InputError, listing
-from ..._limits import check_tensor_size
 from ..._notes import Note
-from ...signals import event_names_of, make_epochs
-from ..lab import OpenedFile, finish, is_break, join, open_file
+from ..lab import OpenedFile, finish, is_break, join, join_contents, open_file
 from ._channels import apply_channels, put_in_order, stated_units
 from ._electrodes import apply_electrodes
 from ._events import apply_events, stated_segments
 from ._layout import FORMATS, entities, participant_of, root_of
-from ._sidecars import Sidecars, number
+from ._sidecars import MISSING, Sidecars, number
 
 
 def read_participant(paths: Sequence[Path]) -> Contents:
@@ -29,18 +26,15 @@ def read_participant(paths: Sequence[Path]) -> Contents:
     files = _runs(paths, notes)
     runs = [_read_run(splits) for splits in files]
     notes += dict.fromkeys(note for run in runs for note in run.notes)
-    stored_sfreq: dict[str, float] = {}
-    for run in runs:
-        for name, rate in run.stored_sfreq.items():
-            stored_sfreq[name] = min(rate, stored_sfreq.get(name, rate))
     if len(runs) == 1:
-        return Contents(runs[0].inst, runs[0].origin, notes, stored_sfreq=stored_sfreq)
+        return replace(runs[0], notes=notes)
     text = (
         f"{len(runs)} runs are joined: {listing(splits[0].name for splits in files)}. A channel "
         "marked bad in one is left out of all, and positions are those of the first."
     )
     notes.append(Note(text, "reading"))
-    return Contents(_join(runs), str(paths[0].parent), notes, stored_sfreq=stored_sfreq)
+    _check_alike([(run.origin, run.inst) for run in runs])
+    return replace(join_contents(runs, str(paths[0].parent)), notes=notes)
 
 
 def _refuse_several_tasks(paths: Sequence[Path]) -> None:
@@ -51,8 +45,8 @@ def _refuse_several_tasks(paths: Sequence[Path]) -> None:
     pattern = f"{root_of(paths[0])}/{folder}/*_{kinds[0].split('_', 1)[-1]}_*"
     raise InputError(
         f"{participant_of(paths[0])} has several sessions or tasks, which are not pooled: "
-        f"{listing(kinds)}. Give the files of one, such as {pattern}, or compare two with "
-        "--within A B."
+        f"{listing(kinds)}. Give the files of one, such as {pattern}. The command cohort can "
+        "also compare two of them, with --within A B."
     )
 
 
@@ -94,6 +88,8 @@ def _read_run(splits: list[Path]) -> Contents:
         apply_channels(opened, channels, sidecars)
     apply_electrodes(opened.inst, sidecars)
     about = sidecars.fields(*sidecars.find("eeg.json"))
+    if isinstance(reference := about.get("EEGReference"), str) and reference != MISSING:
+        opened.reference = reference
     if (mains := number(about.get("PowerLineFrequency"))) > 0:
         opened.inst.info["line_freq"] = mains
     if isinstance(opened.inst, mne.io.BaseRaw):
@@ -147,20 +143,3 @@ def _check_alike(parts: Sequence[tuple[str, mne.io.BaseRaw | mne.BaseEpochs]]) -
                     "Give the files of the runs that agree."
                 )
         put_in_order(inst, first.ch_names)
-
-
-def _join(runs: list[Contents]) -> mne.io.BaseRaw | mne.BaseEpochs:
-    _check_alike([(run.origin, run.inst) for run in runs])
-    parts, first = [run.inst for run in runs], runs[0].inst
-    if isinstance(first, mne.io.BaseRaw):
-        joined = join(parts)
-    else:
-        count = sum(len(part.events) for part in parts)
-        check_tensor_size(runs[0].origin, len(first.ch_names), len(first.times), count)
-        data = np.concatenate([part.get_data(verbose="error") for part in parts])
-        conditions = [name for part in parts for name in event_names_of(part)]
-        tables = [part.metadata for part in parts if part.metadata is not None]
-        metadata = pd.concat(tables, ignore_index=True) if len(tables) == len(parts) else None
-        joined = make_epochs(data, first.info, conditions, tmin=first.tmin, metadata=metadata)
-    joined.info["bads"] = sorted({name for part in parts for name in part.info["bads"]})
-    return joined

@@ -1,4 +1,5 @@
 from ._edf_header import holds_no_signals as holds_no_signals
+from ._joining import join_contents as join_contents
 from ._marks import annotate as annotate
 from ._marks import is_bad as is_bad
 from ._marks import is_break as is_break
@@ -6,6 +7,7 @@ from ._marks import is_event as is_event
 from ._marks import mark_breaks as mark_breaks
 from ._marks import samples_of as samples_of
 from ._marks import spans_of as spans_of
+from ._onsets import true_onsets as true_onsets
 from ._opened import OpenedFile as OpenedFile
 from ._opened import Segments as Segments
 from ._paths import lab_suffix as lab_suffix

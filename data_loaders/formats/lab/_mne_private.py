@@ -60,3 +60,8 @@ def header_in_use(raw: mne.io.BaseRaw) -> dict[str, Any]:
 def indices_in_file(raw: mne.io.BaseRaw) -> Picks:
     """Return which of the file's channels each channel is, after any picking and renaming."""
     return np.asarray(raw._read_picks[0])
+
+
+def rate_of_events(epochs: mne.BaseEpochs) -> float:
+    """Return the rate at which the events count samples, which resampling does not change."""
+    return float(np.squeeze(epochs._raw_sfreq))

@@ -70,6 +70,8 @@ class OpenedFile:
     stored_sfreq: dict[str, float] = field(default_factory=dict)
     segments: Segments | None = None
     timeline: Timeline | None = None
+    reference: str | None = None  # in the file's own words
+    unit_known: bool = True
 
     def note(self, text: str, kind: Kind = "reading") -> None:
         """Remark on the file."""

@@ -9,10 +9,12 @@ import mne
 
 from ..._contents import Contents
 from ..._errors import InputError, UnreadableError, describe_error
+from ..._limits import check_tensor_size
 from ..._notes import Note
 from ..._text import is_web_page
 from . import systems
 from ._marks import mark_breaks
+from ._onsets import true_onsets
 from ._opened import OpenedFile, require
 from ._paths import lab_suffix
 from ._segments import cut_segments, marked_segments
@@ -58,16 +60,29 @@ def open_file(path: Path, units: Mapping[str, str] | None = None) -> OpenedFile:
 
 def finish(opened: OpenedFile) -> Contents:
     """Mark the breaks of continuous data, or cut it if it is in segments."""
-    inst = opened.inst
-    if isinstance(inst, mne.io.BaseRaw):
-        with _reading(opened.path, opened.notes):
+    inst, onsets = opened.inst, None
+    with _reading(opened.path, opened.notes):
+        if isinstance(inst, mne.io.BaseRaw):
             notes_on_breaks = mark_breaks(inst)
             if segments := opened.segments or marked_segments(inst):
                 inst = cut_segments(opened, segments)
             else:
                 for text in notes_on_breaks:
                     opened.note(text)
-    return Contents(inst, str(opened.path), opened.notes, stored_sfreq=opened.stored_sfreq)
+        elif ".fif" in opened.path.name.lower():  # Other formats do not keep their epochs' times.
+            check_tensor_size(
+                str(opened.path), len(inst.ch_names), len(inst.times), len(inst.events)
+            )
+            onsets = true_onsets(inst)
+    return Contents(
+        inst,
+        str(opened.path),
+        opened.notes,
+        stored_sfreq=opened.stored_sfreq,
+        reference=opened.reference,
+        unit_known=opened.unit_known,
+        onsets=onsets,
+    )
 
 
 def adopt(raw: mne.io.BaseRaw) -> tuple[list[str], dict[str, float]]:

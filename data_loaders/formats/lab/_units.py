@@ -75,6 +75,7 @@ def _assume_units(
         volts, why = 1e-6, f", because their range of {stated_range:g} is too wide for volts"
     else:
         volts, why = 1.0, ""
+    opened.unit_known = False
     opened.note(
         f"the unit of {listing(assumed, 6)} is unknown ({_spelled(unknown, assumed)}). The "
         f"values are taken as {_NAMES[volts]}{why}. If they are not, amplitudes and limits on "

@@ -37,7 +37,8 @@ def read_eea(path: Path, layout: Layout) -> Matrix:
         values.reshape(len(names), -1),
         ch_names=names,
         sfreq=layout.sfreq or _SFREQ,
-        unit=layout.unit or "µV",
+        unit=None if layout.unit else "µV",
+        unit_known=layout.unit is not None,  # The published values are too large for their µV.
         axes=("channel", "time"),
     )
     if names != _CHANNELS.split() or matrix.sfreq != _SFREQ:

@@ -47,6 +47,7 @@ class Matrix:
     events: list[Event] = field(default_factory=list)
     conditions: list[str] | None = None
     bad_channels: list[int] = field(default_factory=list)
+    unit_known: bool = True
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:

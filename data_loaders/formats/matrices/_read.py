@@ -42,7 +42,8 @@ def read_file(path: Path, layout: Layout) -> Contents:
     """Read one recording, epoched or continuous."""
     try:
         matrix = _read_matrix(path, layout)
-        return Contents(to_mne(matrix, layout), str(path), matrix.notes)
+        inst = to_mne(matrix, layout)
+        return Contents(inst, str(path), matrix.notes, unit_known=matrix.unit_known)
     except UnreadableError as error:
         raise InputError(f"{path}: {error}.") from error
     except OSError as error:

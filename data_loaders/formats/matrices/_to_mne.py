@@ -101,15 +101,19 @@ def _choose_unit(matrix: Matrix, layout: Layout, spread: float) -> str:
     unit = matrix.unit or layout.unit
     if unit is None:
         unit = "V" if 0 < spread < _MAX_SPREAD_IN_VOLTS else "µV"
+        matrix.unit_known = False
         matrix.note(
             f"The file gives no unit, and is read as {unit}. Graphs do not depend on it, but "
             "amplitudes and their limits do: give --unit."
         )
-    elif layout.unit not in (None, unit):
+        return unit
+    if layout.unit not in (None, unit):
         matrix.note(f"The file gives its unit as {unit}, so --unit, which differs, is not used.")
-    elif spread and not _MIN_EEG_SPREAD < spread * VOLTS[unit] < _MAX_EEG_SPREAD:
+    if spread and not _MIN_EEG_SPREAD < spread * VOLTS[unit] < _MAX_EEG_SPREAD:
         extreme = "small" if spread * VOLTS[unit] <= _MIN_EEG_SPREAD else "large"
-        matrix.note(f"Read as {unit}, the signals are far too {extreme} for EEG. Check --unit.")
+        advice = "Check the unit that the file states" if matrix.unit else "Check --unit"
+        matrix.unit_known = False
+        matrix.note(f"Read as {unit}, the signals are far too {extreme} for EEG. {advice}.")
     return unit
 
 

@@ -21,6 +21,10 @@ SYSTEMS = {
     "Micromed": "MKR+,thor+,abdo+,PULS+,BEAT+,xyz+,el1+",
     "Compumedics": "Leg/L,Nasal Pres,Ox Status,Thermistor,Sound,Position,CPAP Flow,O2 Sat",
     "sleep": "E1-M2,E2,L Leg,LAT1-LAT2,AIRFLOW,THOR EFFORT,SNORE,Chin1-Chin2,SaO2,Light,HR",
+    "MEG": "MEG 0113,MEG2643,MLC11,MRT53-2910,AG001,UPPT001,HLC0011,EEG MEG0111-REF",
+    "light and gaze": "S1_D1 hbo,S10_D2 760,xpos_left,LeftPupil,GazeX,SEEG LA1,ECoG 3",
+    "axes": "aX,aY,aZ,Mx,My,Mz,X,Y,Z,head_x_1,head_y_1,head_z_1",
+    "decorated": "EEG X2-Cz,EEG X3-X4,EEG 26-REF,Ch27,RightAux,headAccX,EEG ACC1-LE,EXT,Mag_1",
     "ears": "EEG A2-A1,REF,GND",
 }
 

@@ -71,3 +71,20 @@ def test_cut_epochs_knows_other_tools_breaks_and_says_why_nothing_is_left(make_r
     with pytest.raises(InputError, match=r"across a break\. The longest .* 0\.75 s"):
         cut_epochs(raw)
     assert len(raw.annotations) == 6
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_trigger_steps_are_mnes(make_raw, seed):
+    raw = make_raw(["Cz", "STI 014"], types=["eeg", "stim"], first_samp=11)
+    raw[1, :] = np.random.default_rng(seed).choice([0, 0, 1, 4, 5, 6], 50).repeat(10)
+    theirs = mne.find_events(raw, verbose="error")
+    expected = {str(code): (theirs[theirs[:, 2] == code, 0] - 11).tolist() for code in theirs[:, 2]}
+    events = signals_of(Recording.from_mne(raw)).events
+    assert {code: samples.tolist() for code, samples in events.items()} == expected
+
+
+@pytest.mark.parametrize(("codes", "n_notes"), [([0, 4, 5, 4, 0], 0), ([0, 2, 1, 0, 0], 1)])
+def test_a_step_down_is_noted_unless_a_code_returns(make_raw, codes, n_notes):
+    raw = make_raw(["Cz", "STI 014"], types=["eeg", "stim"])
+    raw[1, :] = np.repeat(codes, 100)
+    assert sum("steps down" in note for note in Recording.from_mne(raw).notes) == n_notes

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path, PureWindowsPath
+from statistics import mode
 
 import mne
 
@@ -38,6 +39,7 @@ def open_brainvision(path: Path) -> OpenedFile:
     _check_size(opened, common)
     _record_units(opened, sections["channel infos"])
     _restore_electrodes(opened, sections.get("coordinates", {}))
+    opened.reference = _usual_reference(sections["channel infos"])
 
     named = common.get("markerfile", "")
     if markers := _find_companion(path, named, (".vmrk", ".amrk")):
@@ -102,6 +104,11 @@ def _record_units(opened: OpenedFile, entries: dict[str, str]) -> None:
     for number, channel in enumerate(opened.inst.info["chs"], 1):
         unit = _fields(entries[f"ch{number}"], _CHANNEL_FIELDS)["unit"]
         opened.units[channel["ch_name"]] = Unit(unit or "µV", applied=channel["range"])
+
+
+def _usual_reference(entries: dict[str, str]) -> str:
+    """Return what most channels give as their reference, which is often nothing."""
+    return mode(_fields(entry, _CHANNEL_FIELDS)["reference"] for entry in entries.values())
 
 
 def _restore_electrodes(opened: OpenedFile, coordinates: dict[str, str]) -> None:

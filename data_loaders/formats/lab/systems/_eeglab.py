@@ -12,19 +12,18 @@ import numpy as np
 
 from ...._errors import UnreadableError
 from ...._limits import check_tensor_size
-from ....channels import set_types
+from ....channels import channel_types, set_types, type_from_description
 from .._marks import add_bad, add_breaks, is_break, to_samples
 from .._opened import OpenedFile
 from .._segments import note_rejected
 
-_FIELDS = ("EEG", "ALLEEG", "nbchan", "pnts", "trials", "chanlocs", "chaninfo", "event")
+_FIELDS = ("EEG", "ALLEEG", "nbchan", "pnts", "trials", "chanlocs", "chaninfo", "event", "ref")
 # The head's right and front among MNE's axes, which take the nose to be at +X.
 _NOSES = {
     "+Y": ((0, 1, 0), (-1, 0, 0)),
     "-X": ((-1, 0, 0), (0, -1, 0)),
     "-Y": ((0, -1, 0), (1, 0, 0)),
 }
-_TYPES = {"veog": "eog", "heog": "eog", "ekg": "ecg", "trig": "stim", "fid": "misc"}
 _MATLAB_HEADER_BYTES = 128
 
 
@@ -43,6 +42,8 @@ def open_eeglab(path: Path) -> OpenedFile:
         opened = OpenedFile(path, read(path, verbose="error"))
 
     _apply_types(opened.inst, _rows(fields.get("chanlocs"), "labels"))
+    if isinstance(fields.get("ref"), str):
+        opened.reference = fields["ref"]
     about = fields.get("chaninfo")
     if isinstance(about, dict) and (axes := _NOSES.get(str(about.get("nosedir")).upper())):
         opened.turn_head(*axes)
@@ -55,9 +56,10 @@ def open_eeglab(path: Path) -> OpenedFile:
 
 def _apply_types(inst: mne.io.BaseRaw | mne.BaseEpochs, chanlocs: list[dict[str, Any]]) -> None:
     """Apply the types of channels that MNE does not know by EEGLAB's names for them."""
-    types = {}
+    types, present = {}, channel_types(inst)
     for name, channel in zip(inst.ch_names, chanlocs, strict=False):
-        if kind := _TYPES.get(str(channel.get("type")).strip().lower()):
+        kind = type_from_description(str(channel.get("type")))
+        if kind and present[name] == "eeg":
             types[name] = kind
     set_types(inst, types)
 

@@ -6,6 +6,7 @@ import mne
 import numpy as np
 
 from ...._errors import listing
+from ....channels import type_from_name
 from .._marks import breaks_of
 from .._mne_private import header_in_use, indices_in_file
 from .._opened import OpenedFile, Unit
@@ -39,6 +40,8 @@ def record_units(opened: OpenedFile, units: Sequence[str]) -> None:
     has_no_range |= header["digital_min"] == header["digital_max"]
     is_signal = np.array(raw.get_channel_types()) != "stim"
     if unscaled := [raw.ch_names[index] for index in np.flatnonzero(has_no_range & is_signal)]:
+        if not all(map(type_from_name, unscaled)):
+            opened.unit_known = False
         opened.note(
             f"the header gives no range for {listing(unscaled)}, so the scale of the values is "
             "unknown."

@@ -4,7 +4,12 @@ import mne
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from data_loaders.formats.lab._mne_private import LazyRaw, header_in_use, indices_in_file
+from data_loaders.formats.lab._mne_private import (
+    LazyRaw,
+    header_in_use,
+    indices_in_file,
+    rate_of_events,
+)
 
 HEADER_FIELDS = {
     *("subtype", "nchan", "sel", "n_samps", "max_samp", "n_records", "record_length"),
@@ -36,3 +41,8 @@ def test_mne_still_keeps_and_applies_the_edf_header(write_edf):
 
 def test_mne_still_tracks_which_of_the_files_channels_are_picked(write_edf):
     assert indices_in_file(open_edf(write_edf).pick(["Cz", "Fp1"])).tolist() == [2, 0]
+
+
+def test_mne_still_keeps_the_rate_of_resampled_epochs_events(make_raw):
+    epochs = mne.make_fixed_length_epochs(make_raw(), preload=True, verbose="error").resample(50)
+    assert (epochs.events[1, 0], rate_of_events(epochs)) == (100, 100)
