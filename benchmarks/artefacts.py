@@ -1,195 +1,237 @@
-"""How much of the node graph survives simulated artefacts in real recordings.
+"""What blinks and mains hum do to a study of simulated people, with and without cleaning.
 
-    python benchmarks/artefacts.py PATH [--every N] [--preset NAME] [--method NAME ...]
+    python benchmarks/artefacts.py blinks [--people N] [--studies N] [--band NAME ...]
+    python benchmarks/artefacts.py hum
+    python benchmarks/artefacts.py channels [--recordings N]
 
-A tenth of each subject's trials get an artefact of one kind. Each method then chooses trials, and
-the graph of those is compared, by Dice, with the graph of the untouched recording. "known" leaves
-out the spoiled trials, and "ideal" leaves them out of the untouched recording. "autoreject" needs
-that package. With --interpolate, channels are rebuilt instead.
+"blinks" fits every person twice, blinking seldom and often, and then draws studies whose groups
+differ in nothing else. "hum" compares band-passed data with the same data without hum. "channels"
+counts the sound recordings in which cleaning rejects a channel, and the faulty ones in which it
+finds the fault.
 """
 
 import argparse
-import time
+import itertools
+import warnings
 from collections.abc import Callable
-from dataclasses import replace
 
 import mne
 import numpy as np
 import pandas as pd
+from scipy import signal
 
-import data_loaders
 from data_loaders import Recording
-from eegsyglasso import Settings, prepare
+from eegsyglasso import Result, analyze, compare_groups, prepare, simulate_head
 from eegsyglasso._types import Array
-from eegsyglasso.analysis.measures import dice
-from eegsyglasso.models import threshold
-from eegsyglasso.subject._fit import fit, shown_density
+from eegsyglasso.stats import SIGNIFICANCE_LEVEL
 
-SHARE, SECONDS = 0.1, 60
-KINDS = ("steps", "bursts", "blinks", "loose")
-
-
-def artefact(kind: str, positions: Array, times: Array, rng: np.random.Generator) -> Array:
-    """Return (channel, time) samples whose size is about 1."""
-    n_channels = len(positions)
-    since = times - times[0] - rng.uniform(0.2, 0.8) * (times[-1] - times[0])
-    gains = rng.normal(size=(n_channels, 1)) * (rng.permutation(n_channels) % 3 == 0)[:, None]
-    if kind == "steps":
-        return gains * (since > 0)
-    if kind == "bursts":
-        return gains * np.exp(-0.5 * (since / 0.1) ** 2) * np.sin(2 * np.pi * 10 * since)
-    if kind == "blinks":
-        distance = np.linalg.norm(positions - [0, 0.11, 0], axis=1, keepdims=True)
-        return np.nan_to_num(np.exp(1 - distance / 0.05)) * np.exp(-0.5 * (since / 0.04) ** 2)
-    loose = np.zeros((n_channels, len(times)))
-    loose[n_channels // 3] = rng.normal(size=len(times)) / 2 + (since > 0)
-    return loose
+CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
+SECONDS = 60
+BLINKS_A_MINUTE = {"seldom": 5, "often": 25}
+PLANTED = ("Fp1", "F4")  # Everybody has this frontal coupling, a quarter of a cycle apart.
+GROUP_SIZE = 12
+BETWEEN_THE_EYES = np.array([0.0, 0.11, 0.0])  # in metres
 
 
-def spoil(recording: Recording, kind: str, size: float, seed: int = 0) -> tuple[Recording, list]:
-    """Add artefacts of `size` times a typical channel's deviation; also return the trials."""
-    rng, plain = np.random.default_rng(seed), prepare(recording, band=None)
-    rows = [recording.ch_names.index(name) for name in plain.ch_names]
-    size *= np.median(plain.tensor.std(axis=1))
-    n_trials = len(plain.trials)
-    chosen = rng.choice(n_trials, int(SHARE * n_trials), replace=False)
-    trials = np.array(list(plain.trials))[chosen]
-
-    def add(data: Array) -> Array:
-        for trial, row in zip(trials, chosen, strict=True):
-            extra = size * artefact(kind, plain.positions, plain.times, rng)
-            if plain.onsets is None:
-                data[trial] += extra
-            else:
-                start = round(plain.onsets[row] * recording.sfreq)
-                data[:, start : start + extra.shape[1]] += extra
-        return data
-
-    inst = recording.to_raw() if recording.continuous else recording.to_epochs()
-    inst.apply_function(add, picks=rows, channel_wise=False, verbose="error")
-    return Recording.from_mne(inst), trials.tolist()
+def simulate_brain(seed: int, **options) -> Recording:
+    """Return a minute of one person's EEG without any artefact."""
+    options = {"ch_names": CAP, "reference": ("M1", "M2")} | options
+    coupling = (*PLANTED, 0.8, 90)
+    return simulate_head([coupling], n_trials=SECONDS, continuous=True, seed=seed, **options)[0]
 
 
-def whitened_amplitude(recording: Recording, tensor: Array) -> Array:
-    """Keep trials up to a robust z of 5 in log amplitude, after the inverse correlation matrix."""
-    X = tensor / np.median(tensor.std(axis=1), axis=1)[:, None, None]
-    peak = X.std(axis=1).max(axis=0)
-    kept = peak <= np.quantile(peak, 0.75)  # from all trials, artefacts would hide themselves
-    for _ in range(5):
-        inverse = np.linalg.pinv(np.corrcoef(X[:, :, kept].reshape(len(X), -1)))
-        size = np.log(np.tensordot(inverse, X, 1).std(axis=(0, 1)))
-        size -= np.median(size)
-        kept = size < 5 * 1.4826 * np.median(abs(size))
-    return kept
+def add_blinks(brain: Recording, rate: float, seed: int) -> mne.io.BaseRaw:
+    """Add blinks that vary in size and length, and whose pattern varies between people."""
+    rng, raw = np.random.default_rng(seed), brain.to_raw()
+    distance = np.linalg.norm(brain.positions - BETWEEN_THE_EYES, axis=1)
+    pattern = np.exp(-distance / rng.uniform(0.04, 0.06)) * rng.normal(1, 0.05, len(distance))
+    usual_height = rng.uniform(100e-6, 200e-6)
+    course = np.zeros(raw.n_times)
+    for peak in rng.uniform(0, raw.times[-1], round(rate * raw.times[-1] / 60)):
+        # The lids close faster than they open.
+        width = rng.uniform(0.04, 0.07) * np.where(raw.times < peak, 1, 1.5)
+        height = usual_height * rng.uniform(0.6, 1.4)
+        course += height * np.exp(-0.5 * ((raw.times - peak) / width) ** 2)
+    # An amplifier's high-pass filter leaves a dip after each blink.
+    course = signal.lfilter(*signal.butter(1, 0.3, "highpass", fs=brain.sfreq), course)
+    blinks = np.outer(pattern / pattern.max(), course)
+    return raw.apply_function(lambda data: data + blinks, channel_wise=False, verbose="error")
 
 
-def autoreject(recording: Recording, tensor: Array) -> Array:
-    """Keep the trials under autoreject's cross-validated global peak-to-peak threshold."""
-    from autoreject import get_rejection_threshold
+def remove_by_ica(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Follow MNE's tutorial: fit above 1 Hz, and remove the components that follow Fp1 and Fp2."""
+    with mne.use_log_level("error"), warnings.catch_warnings():
+        # The simulated brain is Gaussian, so its own components never settle.
+        warnings.filterwarnings("ignore", message="FastICA did not converge")
+        high_passed = raw.copy().filter(1, None)
+        ica = mne.preprocessing.ICA(max_iter=100, rng=0).fit(high_passed)
+        ica.exclude, _ = ica.find_bads_eog(high_passed, ch_name=["Fp1", "Fp2"])
+        return ica.apply(raw.copy())
 
-    wide = prepare(recording, band=(1, 40), resample=None)
-    data = wide.tensor.transpose(2, 0, 1)
-    epochs = mne.EpochsArray(data, mne.create_info(wide.labels, wide.sfreq, "eeg"), verbose="error")
-    limit = get_rejection_threshold(epochs, random_state=0, verbose=False)["eeg"]
-    return np.ptp(data, axis=2).max(axis=1) <= limit
 
-
-PEERS: dict[str, Callable[[Recording, Array], Array]] = {
-    "whitened": whitened_amplitude,
-    "autoreject": autoreject,
+# Each method gives the data to analyse, from a brain and from the same brain with blinks.
+METHODS: dict[str, Callable[[Recording, mne.io.BaseRaw], mne.io.BaseRaw]] = {
+    "no blinks": lambda brain, blinking: brain.to_raw(),
+    "uncorrected": lambda brain, blinking: blinking,
+    "clean": lambda brain, blinking: blinking,
+    "ica": lambda brain, blinking: remove_by_ica(blinking),
 }
-METHODS = ("none", "known", "ideal", "clean", *PEERS)
 
 
-def graph(tensor: Array, labels: list[str], settings: Settings) -> pd.DataFrame:
-    """Return the node graph that would be drawn."""
-    model, _ = fit(tensor, settings)
-    kept = threshold(model.factors_[0], shown_density(model.factors_, settings)["node"])
-    return pd.DataFrame(kept, labels, labels)
+def simulate_people(method: str, n_people: int, epoched: bool) -> dict[str, list[Recording]]:
+    """Return everybody's recording at each blink rate, as a method leaves it for the analysis."""
+    people: dict[str, list[Recording]] = {group: [] for group in BLINKS_A_MINUTE}
+    for person in range(n_people):
+        brain = simulate_brain(person)
+        for group, rate in BLINKS_A_MINUTE.items():
+            data = METHODS[method](brain, add_blinks(brain, rate, person))
+            if epoched:
+                data = mne.make_fixed_length_epochs(data, preload=True, verbose="error")
+            people[group].append(Recording.from_mne(data, subject=f"s{person}", group=group))
+    return people
 
 
-def agreement(first: pd.DataFrame, second: pd.DataFrame) -> float:
-    """Return the Dice of two graphs; a channel that one lacks has no edges there."""
-    return dice(*(part.fillna(0).to_numpy() for part in first.align(second)))
+def draw_studies(fits: dict[str, list[Result]], n_studies: int) -> dict[str, float]:
+    """Compare groups of different people, drawn at random. Any difference is a false alarm."""
+    rng, alarms, n_pairs = np.random.default_rng(0), [], []
+    for _ in range(n_studies):
+        first, second = np.array_split(rng.permutation(len(fits["often"]))[: 2 * GROUP_SIZE], 2)
+        results = [fits["seldom"][i] for i in first] + [fits["often"][i] for i in second]
+        tests = compare_groups(results, n_permutations=199).coupling_tests
+        n_pairs.append((tests["p_adjusted"] <= SIGNIFICANCE_LEVEL).sum())
+        alarms.append(n_pairs[-1] > 0)
+    return {"studies_with_alarm": np.mean(alarms), "false_pairs": np.mean(n_pairs)}
 
 
-def choose(method: str, recording: Recording, spoiled: list, settings: Settings) -> tuple:
-    """Return the tensor that a method leaves, its labels, and its trials."""
-    prepared = prepare(recording, settings, clean=method == "clean")
-    trials = np.array(list(prepared.trials))
-    kept = ~np.isin(trials, spoiled if method in ("known", "ideal") else [])
-    if method in PEERS:
-        kept = PEERS[method](recording, prepared.tensor)
-    return prepared.tensor[:, :, kept], prepared.labels, trials[kept]
+def describe_frequent_blinkers(fits: list[Result]) -> dict[str, float]:
+    """Return the share of epochs that they keep, and what is left of the planted coupling."""
+    pair = tuple(CAP.index(label) for label in PLANTED)
+    whole = [fit for fit in fits if fit.labels == CAP]
+    return {
+        "epochs_kept": np.mean([len(fit.trials) for fit in fits]) / SECONDS,
+        "planted_size": np.mean([fit.lagged[pair] for fit in whole]),
+        "planted_found": np.mean([fit.lagged_p[pair] <= SIGNIFICANCE_LEVEL for fit in whole]),
+    }
 
 
-def score(recording: Recording, settings: Settings, methods: list[str], size: float) -> list[dict]:
-    """Return a row for each method and kind of artefact, or none of them."""
-    cases = {"untouched": (recording, [])} | {kind: spoil(recording, kind, size) for kind in KINDS}
-    tensor, labels, everything = choose("none", recording, [], settings)
-    rows, plain = [], graph(tensor, labels, settings)
-    for method in methods:
-        for kind, (data, spoiled) in cases.items():
-            start = time.process_time()
-            tensor, labels, trials = choose(
-                method, recording if method == "ideal" else data, spoiled, settings
-            )
-            seconds = time.process_time() - start
-            found = graph(tensor, labels, settings)
-            if kind == "untouched":
-                own = found
-            sound = np.setdiff1d(everything, spoiled)
-            rows.append(
-                {"method": method, "kind": kind, "dice": agreement(found, plain)}
-                | {"dice_same_method": agreement(found, own), "seconds": seconds}
-                | {"sound_lost": 1 - np.isin(sound, trials).mean()}
-                | {"found": 1 - np.isin(spoiled, trials).mean() if spoiled else np.nan}
-            )
-    return rows
-
-
-def rebuild(recording: Recording, settings: Settings) -> list[dict]:
-    """Return the Dice after a twentieth of the channels were rebuilt, or left out."""
-    plain = prepare(recording, settings)
-    count = max(1, round(len(plain.labels) / 20))
-    bad = np.random.default_rng(list(recording.subject.encode())).permutation(plain.labels)
-    ways = {"interpolate": {"interpolate": bad[:count]}, "leave out": {"picks": bad[count:]}}
-    whole = graph(plain.tensor, plain.labels, settings)
+def blink_table(args: argparse.Namespace) -> pd.DataFrame:
+    """Return a row for each method and band."""
     rows = []
-    for method, options in ways.items():
-        prepared = prepare(recording, settings, **options)
-        found = graph(prepared.tensor, prepared.labels, settings)
-        rows.append({"method": method, "kind": "channels", "dice": agreement(found, whole)})
-    return rows
+    for method in args.method:
+        people = simulate_people(method, args.people, args.epoched)
+        for band in args.band:
+            options = {"preset": "study", "band": band, "clean": method == "clean", "tol": 1e-3}
+            fits = {
+                group: [analyze(recording, **options) for recording in recordings]
+                for group, recordings in people.items()
+            }
+            row = {"method": method, "band": band} | draw_studies(fits, args.studies)
+            rows.append(row | describe_frequent_blinkers(fits["often"]))
+    return pd.DataFrame(rows)
+
+
+def add_hum(brain: Recording, mains: float, microvolts: float) -> mne.io.BaseRaw:
+    """Add hum and its second harmonic. It is slightly off its frequency, and wanders."""
+    rng, raw = np.random.default_rng(0), brain.to_raw()
+    frequency = mains + 0.02 + 0.03 * np.sin(2 * np.pi * raw.times / 20)
+    phase = 2 * np.pi * np.cumsum(frequency) / brain.sfreq + rng.uniform(0, 1, (len(CAP), 1))
+    sizes = 1e-6 * microvolts * rng.uniform(0.3, 1, (len(CAP), 1))
+    hum = sizes * (np.sin(phase) + 0.3 * np.sin(2 * phase))
+    return raw.apply_function(lambda data: data + hum, channel_wise=False, verbose="error")
+
+
+def hum_error(brain: Recording, humming: mne.io.BaseRaw, seconds: float | None, **options) -> float:
+    """Return the power of what hum changes in the tensor, as a share of the tensor's own power."""
+    tensors = []
+    for data in (brain.to_raw(), humming):
+        if seconds is not None:
+            data = mne.make_fixed_length_epochs(data, seconds, preload=True, verbose="error")
+        prepared = prepare(data, **options)
+        tensors.append(dict(zip(prepared.trials, prepared.tensor.T, strict=True)))
+    right, found = (np.array([trials[i] for i in tensors[1]]) for trials in tensors)
+    return float(np.var(found - right) / np.var(right))
+
+
+def hum_table(args: argparse.Namespace) -> pd.DataFrame:
+    """Return a row for each mains frequency, band and length of epochs."""
+    brain, rows = simulate_brain(0, sfreq=500), []
+    for mains in (50, 60):
+        humming = add_hum(brain, mains, microvolts=200)
+        for band, seconds in itertools.product(["gamma", (30, 130)], [None, 1, 0.25]):
+            rows.append(
+                {
+                    "mains": mains,
+                    "band": band,
+                    "epochs": seconds or "continuous",
+                    "uncorrected": hum_error(brain, humming, seconds, band=band),
+                    "clean": hum_error(brain, humming, seconds, band=band, clean=True),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def shallow_sources(seed: int) -> mne.io.BaseRaw:
+    """Return the simulated head with two coupled pairs of sources, of random places and size."""
+    rng = np.random.default_rng(seed)
+    couplings = [(*rng.choice(CAP, 2, replace=False), 0.8, rng.uniform(0, 180)) for _ in range(2)]
+    options = {"ch_names": CAP, "continuous": True, "seed": seed}
+    return simulate_head(couplings, amplitude=rng.uniform(1, 4), **options)[0].to_raw()
+
+
+def deep_sources(seed: int) -> mne.io.BaseRaw:
+    """Return two to five deep sources and sensor noise. Some electrodes see almost no source."""
+    rng = np.random.default_rng(seed)
+    positions = Recording.from_array(np.zeros((len(CAP), 1, 1)), CAP, 1.0).positions
+    # The potential of a dipole near the centre of the head is linear in the position.
+    gains = (positions - positions.mean(axis=0)) @ rng.normal(size=(3, rng.integers(2, 6)))
+    data = gains @ rng.normal(size=(gains.shape[1], 128 * SECONDS))
+    data = data / data.std() + rng.uniform(0.1, 0.5) * rng.normal(size=data.shape)
+    return mne.io.RawArray(1e-5 * data, mne.create_info(CAP, 128, "eeg"), verbose="error")
+
+
+def rejected_channels(raw: mne.io.BaseRaw, reference: str, band: str) -> list[str]:
+    """Return the channels that cleaning rejects, after the data was given this reference."""
+    if reference == "average":
+        raw = raw.copy().set_eeg_reference(verbose="error")
+    return list(prepare(raw, preset="study", band=band).dropped_channels)
+
+
+def channel_table(args: argparse.Namespace) -> pd.DataFrame:
+    """Return a row for each kind of head and reference. The recordings take the bands in turn."""
+    bands, rows = ["delta", "theta", "alpha", "beta"], []
+    for simulate, seed in itertools.product(
+        [shallow_sources, deep_sources], range(args.recordings)
+    ):
+        sound, band, channel = simulate(seed), bands[seed % len(bands)], seed % len(CAP)
+        # A disconnected channel holds a signal of ordinary size that is unrelated to the rest.
+        faulty = sound.copy()
+        faulty[channel] = np.roll(sound.get_data()[channel], sound.n_times // 2)
+        for reference in ("infinity", "average"):
+            rows.append(
+                {
+                    "head": simulate.__name__,
+                    "reference": reference,
+                    "false_rejection": bool(rejected_channels(sound, reference, band)),
+                    "fault_found": CAP[channel] in rejected_channels(faulty, reference, band),
+                }
+            )
+    return pd.DataFrame(rows).groupby(["head", "reference"], sort=False).mean().reset_index()
 
 
 def main() -> None:
-    """Print the means over subjects, and the least Dice."""
+    """Print the table that was asked for."""
+    tables = {"blinks": blink_table, "hum": hum_table, "channels": channel_table}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("path", nargs="+")
-    parser.add_argument("--every", type=int, default=1, help="use every Nth subject")
-    parser.add_argument("--preset", default="paper")
-    parser.add_argument("--size", type=float, default=30, help="in deviations of a channel")
-    parser.add_argument("--method", nargs="+", choices=METHODS, default=METHODS[:5])
-    parser.add_argument("--interpolate", action="store_true")
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("--people", type=int, default=40, help="from whom studies are drawn")
+    parser.add_argument("--studies", type=int, default=100)
+    parser.add_argument("--band", nargs="+", default=["delta", "theta", "alpha"])
+    parser.add_argument("--method", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument("--epoched", action="store_true", help="cut into seconds beforehand")
+    parser.add_argument("--recordings", type=int, default=150, help="for each row")
     args = parser.parse_args()
-    cohort = data_loaders.load(args.path)
-    settings = replace(Settings(preset=args.preset), clean=False, tol=1e-3)
-    rows = []
-    for subject in list(cohort)[:: args.every]:
-        recording = cohort[subject]
-        if recording.continuous:
-            raw = recording.to_raw()
-            recording = Recording.from_mne(
-                raw.crop(0, min(SECONDS, raw.times[-1])), subject=subject
-            )
-        if args.interpolate:
-            rows += rebuild(recording, settings)
-        else:
-            rows += score(recording, settings, args.method, args.size)
-    cases = pd.DataFrame(rows).groupby(["method", "kind"], sort=False)
-    table = cases.mean().assign(least_dice=cases["dice"].min(), subjects=cases.size())
-    print(table.round(3).to_string())
+    print("All data is simulated.")
+    print(tables[args.table](args).round(3).to_string(index=False))
 
 
 if __name__ == "__main__":

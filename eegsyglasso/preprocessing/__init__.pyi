@@ -4,11 +4,9 @@ from ._notes import tally as tally
 from ._prepare import Data as Data
 from ._prepare import Prepared as Prepared
 from ._prepare import Survey as Survey
-from ._prepare import about as about
 from ._prepare import as_recording as as_recording
 from ._prepare import condition_names as condition_names
 from ._prepare import errors_naming as errors_naming
-from ._prepare import names as names
 from ._prepare import prepare as prepare
 from ._prepare import prepare_with_survey as prepare_with_survey
 from ._prepare import survey as survey

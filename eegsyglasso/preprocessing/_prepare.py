@@ -248,6 +248,3 @@ def _make_recipe(recording: Recording, selection: Selection, settings: Settings)
         timing=selection.trials.timing,
         reference=settings.reference,
     )
-
-
-about, names = errors_naming, condition_names

@@ -23,7 +23,11 @@ _NOISE_CORRELATION = 0.4
 
 # A channel of ordinary size is unrelated if it correlates with no other channel above this.
 _UNRELATED_CORRELATION = 0.3
-# That rule needs a cap on which volume conduction gives a typical channel several close partners.
+# A sound channel can be that too, as Cz is where the reference cancels what it shares with the
+# rest. What it keeps to itself is then within these multiples of a typical channel's own power.
+_ORDINARY_OWN_POWER = (0.25, 2.5)
+_N_PREDICTORS = 8
+# The rule needs a cap on which volume conduction gives a typical channel several close partners.
 _DENSE_CAP_CHANNELS, _N_PARTNERS, _PARTNER_CORRELATION = 8, 3, 0.6
 
 
@@ -55,7 +59,8 @@ def _noisy_channels(data: Array, against_median: Array, amplitude: Array) -> dic
     relative_amplitude = amplitude / _typical_amplitude(amplitude)
     loud = relative_amplitude > _LOUD
     best_correlation = np.minimum(
-        _correlations(data, loud).max(axis=1), _correlations(against_median, loud).max(axis=1)
+        np.abs(_correlations(data, loud)).max(axis=1),
+        np.abs(_correlations(against_median, loud)).max(axis=1),
     )
     loud_alone = _often_loud(amplitude, loud) & (best_correlation < _NOISE_CORRELATION)
     extreme = _in_most_trials(relative_amplitude > _EXTREME)
@@ -86,19 +91,35 @@ def _unrelated_channels(data: Array) -> dict[int, Note]:
     """Return the channels that share nothing with the others, as a disconnected one does."""
     if data.shape[1] < _DENSE_CAP_CHANNELS:
         return {}
-    every_trial = np.ones(data.shape[:2], dtype=bool)
-    ascending = np.sort(_correlations(data, every_trial), axis=1)
+    correlations = _correlations(data, chosen=np.ones(data.shape[:2], dtype=bool))
+    ascending = np.sort(np.abs(correlations), axis=1)
     if np.median(ascending[:, -_N_PARTNERS]) <= _PARTNER_CORRELATION:
         return {}
     best = ascending[:, -1]
+    own_power = np.median(mean_square(data), axis=0) * _unpredicted_shares(correlations)
+    least, most = np.multiply(_ORDINARY_OWN_POWER, np.median(own_power))
+    unrelated = (best < _UNRELATED_CORRELATION) & ((own_power < least) | (own_power > most))
     return {
         channel: Note(f"unrelated to the other channels, r ≤ {best[channel]:.2f}", "artefact")
-        for channel in np.flatnonzero(best < _UNRELATED_CORRELATION).tolist()
+        for channel in np.flatnonzero(unrelated).tolist()
     }
 
 
+def _unpredicted_shares(correlations: Array) -> Array:
+    """Return the share of each channel's power that the channels most like it do not predict."""
+    # Never more than half are used, since after an average reference all would predict it exactly.
+    n_predictors = min(_N_PREDICTORS, len(correlations) // 2)
+    shares = np.empty(len(correlations))
+    for channel, with_others in enumerate(correlations):
+        predictors = np.argsort(-np.abs(with_others))[:n_predictors]
+        among_predictors = correlations[np.ix_(predictors, predictors)] + np.eye(n_predictors)
+        weights = np.linalg.lstsq(among_predictors, with_others[predictors])[0]
+        shares[channel] = 1 - weights @ with_others[predictors]
+    return shares
+
+
 def _correlations(data: Array, chosen: NDArray[np.bool_]) -> Array:
-    """Return each channel's absolute correlation with the others, in its `chosen` trials.
+    """Return each channel's correlation with the others, in its `chosen` trials.
 
     `chosen` is (trial, channel). The diagonal of the result is zero.
     """
@@ -108,4 +129,4 @@ def _correlations(data: Array, chosen: NDArray[np.bool_]) -> Array:
     sums = np.tensordot(np.where(chosen[..., np.newaxis], scaled, 0), scaled, ([0, 2], [0, 2]))
     np.fill_diagonal(sums, 0)
     n_chosen = np.maximum(chosen.sum(axis=0), 1)
-    return np.abs(sums) / n_chosen[:, np.newaxis]
+    return sums / n_chosen[:, np.newaxis]

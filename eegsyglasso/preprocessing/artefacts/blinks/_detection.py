@@ -24,8 +24,9 @@ _BASELINE_SECONDS = 1.0  # The baseline is the median within this time on each s
 _PEAK_SECONDS = 0.2  # A peak is the highest value within this time on each side.
 _RHYTHM_TROUGH = 0.5  # A peak between two troughs of this share of its height is part of a rhythm.
 
-# A blink's lobes lie less than twice this apart, and this much is corrected before and after.
-_MARGIN_SECONDS = 0.2
+# A blink reaches this much further than it stands out. An amplifier's high-pass filter leaves
+# a long and shallow dip after it, which would otherwise stay in the delta band.
+_SECONDS_BEFORE, _SECONDS_AFTER = 0.2, 0.5
 _MAX_REACH_SECONDS = 1.5  # Nothing further than this from a peak belongs to the blink.
 _SIZE_AGREEMENT = 2.0  # Two estimates of a true blink's size differ by less than this factor.
 
@@ -192,13 +193,14 @@ def _spans_of(peaks: list[int], course: Array, smoothed: Smoothed, stretches: St
         within_reach[smoothed.around(time, _MAX_REACH_SECONDS)] = True
     is_peak = np.isin(np.arange(len(course)), peaks)
     displaced = is_peak | (within_reach & (np.abs(course) > _EXTENT_Z * robust_deviation(course)))
-    margin = round(_MARGIN_SECONDS * smoothed.rate)
+    before, after = round(_SECONDS_BEFORE * smoothed.rate), round(_SECONDS_AFTER * smoothed.rate)
 
     spans = []
     for stretch, last_sample in zip(smoothed.stretches(), stretches.limits[:, 1], strict=True):
         if not is_peak[stretch].any():
             continue
-        widened = ndimage.maximum_filter1d(displaced[stretch], 2 * margin + 1)
+        spread = np.convolve(displaced[stretch], np.ones(before + 1 + after))
+        widened = spread[before : len(spread) - after] > 0
         samples = np.append(smoothed.samples[stretch], last_sample)
         for (run,) in ndimage.find_objects(ndimage.label(widened)[0]):
             if is_peak[stretch][run].any():

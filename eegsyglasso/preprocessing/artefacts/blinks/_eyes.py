@@ -68,7 +68,8 @@ def find_eye_channels(
     labels: Sequence[str], positions: Array, is_eog: NDArray[np.bool_], usable: NDArray[np.bool_]
 ) -> EyeChannels:
     """Give the `usable` channels their roles. Those that are no EOG lie on the scalp."""
-    eog = [i for i in np.flatnonzero(is_eog & usable) if not _HORIZONTAL_EOG.search(labels[i])]
+    usable_eog = np.flatnonzero(is_eog & usable).tolist()
+    eog = [row for row in usable_eog if not _HORIZONTAL_EOG.search(labels[row])]
     scalp = np.flatnonzero(~is_eog & usable)
     positions = positions.copy()
     for row, label in enumerate(labels):

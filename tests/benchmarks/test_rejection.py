@@ -11,7 +11,7 @@ SETTINGS = Settings(preset="study", clean=False, tol=1e-2)
 
 @pytest.fixture(scope="module")
 def script():
-    return runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "artefacts.py"))
+    return runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "rejection.py"))
 
 
 def test_cleaning_restores_what_artefacts_destroy(script, small_cohort):
