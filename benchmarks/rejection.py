@@ -23,7 +23,8 @@ from eegsyglasso import Settings, prepare
 from eegsyglasso._types import Array
 from eegsyglasso.analysis.measures import dice
 from eegsyglasso.models import threshold
-from eegsyglasso.subject._fit import fit, shown_density
+from eegsyglasso.subject._fit import fit
+from eegsyglasso.subject._penalties import shown_density
 
 SHARE, SECONDS = 0.1, 60
 KINDS = ("steps", "bursts", "blinks", "loose")

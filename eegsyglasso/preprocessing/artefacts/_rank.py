@@ -10,7 +10,7 @@ _ABOVE_ROUNDING = 2.0
 _SINGLE_PRECISION = float(np.finfo(np.float32).eps)
 _SAMPLES_FOR_STEP = 2000
 # Data that was filtered after rounding shows its lost directions by a drop of this factor.
-_VARIANCE_GAP = 100.0
+_VARIANCE_GAP = 30.0
 # After an average reference, the sum of all channels is under this share of one channel's size.
 _CANCELLED = 0.1
 
