@@ -22,7 +22,6 @@ from scipy import signal
 
 from data_loaders import Recording
 from eegsyglasso import Result, analyze, compare_groups, prepare, simulate_head
-from eegsyglasso._types import Array
 from eegsyglasso.stats import SIGNIFICANCE_LEVEL
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()

@@ -35,7 +35,8 @@ def find_flat(
         ranges = np.broadcast_to(steps_between_epochs, ranges.shape)
         text = (
             "Every channel is constant within each epoch and only steps between epochs. This is "
-            "no EEG waveform: the graphs describe the filter's response to those steps."
+            "no EEG waveform: the graphs describe the filter's response to those steps. Check "
+            "that the file holds the raw EEG, and that its sampling rate is right."
         )
         notes.append(Note(text, "quality"))
 

@@ -166,7 +166,7 @@ def check_duration(band: Band, taper: float, duration: float) -> list[Note]:
     if 0 < n_cycles < _WELL_RESOLVED_CYCLES:
         text = (
             f"An epoch holds only {n_cycles:.2g} cycles of {low:g} Hz, so the band is poorly "
-            "resolved."
+            "resolved. Use longer epochs (--epoch-duration, for continuous data)."
         )
         return [Note(text, "quality")]
     return []

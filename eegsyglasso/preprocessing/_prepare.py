@@ -188,7 +188,10 @@ def _make_prepared(
     in_band = trials.timing.decimate_to_band(selection.data)
     notes += bridging_notes(in_band, channels.labels_of(channels.measured))
     if len(kept) < _FEW_TRIALS:
-        text = f"Only {len(kept)} trials were used, so the graphs are unreliable."
+        text = (
+            f"Only {len(kept)} trials were used, so the graphs are unreliable. Use more "
+            "conditions, or cut continuous data into shorter epochs."
+        )
         notes.append(Note(text, "quality"))
     n_recorded = len(recording.ch_names)
     window = trials.timing.recorded.within(settings.window)

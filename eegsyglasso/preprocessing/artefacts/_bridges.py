@@ -34,6 +34,7 @@ def bridging_notes(data: Array, labels: Sequence[str]) -> list[Note]:
     text = (
         f"Channels are near copies of each other (correlation above {limit} in "
         f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
-        "or a shared signal rather than connectivity."
+        "or a shared signal rather than connectivity. Rebuild one channel of each bridged pair "
+        "with --interpolate, or remove a signal that all share with --reference average."
     )
     return [Note(text, "quality")]

@@ -20,6 +20,9 @@ from ._smoothed import Samples, Smoothed, Stretches, smooth
 
 # A blink's peak, and the rest of it, lie this many robust deviations from the baseline.
 _PEAK_Z, _EXTENT_Z = 5.0, 3.0
+# The brain makes such a peak now and then. So a recording has blinks only if there are this many
+# clear ones, or if one lies this many robust deviations from the baseline.
+_CONVINCING_COUNT, _CONVINCING_Z = 4, 8.0
 _BASELINE_SECONDS = 1.0  # The baseline is the median within this time on each side.
 _PEAK_SECONDS = 0.2  # A peak is the highest value within this time on each side.
 _RHYTHM_TROUGH = 0.5  # A peak between two troughs of this share of its height is part of a rhythm.
@@ -131,8 +134,12 @@ def _deflection(smoothed: Smoothed, time: int) -> Array:
 
 
 def _clear_blinks(lead: Array, smoothed: Smoothed, eyes: EyeChannels) -> list[int]:
-    peaks = _peaks(_without_baseline(lead, smoothed), smoothed)
-    return [time for time in peaks if eyes.looks_like_blink(_deflection(smoothed, time))]
+    """Return the peaks of one lead that look like blinks, or none if chance could give them."""
+    lead = _without_baseline(lead, smoothed)
+    peaks = _peaks(lead, smoothed)
+    peaks = [time for time in peaks if eyes.looks_like_blink(_deflection(smoothed, time))]
+    one_is_huge = (lead[peaks] > _CONVINCING_Z * robust_deviation(lead)).any()
+    return peaks if one_is_huge or len(peaks) >= _CONVINCING_COUNT else []
 
 
 def _mean_pattern(smoothed: Smoothed, peaks: list[int], eyes: EyeChannels) -> Array:

@@ -23,6 +23,9 @@ _HORIZONTAL_EOG = re.compile(r"H[\W_]?EO|EOG[\W_]?H|HOR|[LR]HE", re.IGNORECASE)
 _SYMMETRY = 0.4
 # The forehead has at least this share of the largest deflection on the scalp.
 _FRONTAL_SHARE = 0.5
+# Behind the forehead a blink is nearly level, and a wave of occipital alpha is not. The rear
+# channels' standard deviation is under this share of the forehead's deflection.
+_REAR_UNEVENNESS = 0.2
 _EOG_OVER_SCALP = 2.0  # A blink on an EOG channel is this multiple of the median scalp channel.
 
 
@@ -58,7 +61,9 @@ class EyeChannels:
         frontal = against_rear[self.frontal]
         on_both_sides = frontal.min() > _SYMMETRY * frontal.max()
         at_the_front = frontal.mean() > _FRONTAL_SHARE * against_rear[self.scalp].max()
-        return bool(on_both_sides and at_the_front)
+        unevenness = deflection[self.rear].std() if self.rear else 0.0
+        level_at_the_rear = unevenness < _REAR_UNEVENNESS * frontal.mean()
+        return bool(on_both_sides and at_the_front and level_at_the_rear)
 
     def _rear_level(self, data: Array) -> Array | float:
         return data[self.rear].mean(axis=0) if self.rear else 0.0
