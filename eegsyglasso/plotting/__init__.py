@@ -9,6 +9,7 @@ import lazy_loader
 # The stub also offers names to the package's other parts; only these are public.
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
+    "plot_blinks",
     "plot_conduction",
     "plot_consensus",
     "plot_coupling",
@@ -19,6 +20,7 @@ __all__ = [
     "plot_lagged",
     "plot_measures",
     "plot_pair",
+    "plot_power",
     "plot_scalp",
     "plot_temporal",
     "plot_topomap",

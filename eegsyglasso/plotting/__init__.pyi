@@ -1,3 +1,4 @@
+from ._blinks import plot_blinks as plot_blinks
 from ._brain import can_draw_brain as can_draw_brain
 from ._brain import plot_glass_brain as plot_glass_brain
 from ._brain import view_glass_brain as view_glass_brain
@@ -26,6 +27,7 @@ from ._drawing.text import literal as literal
 from ._lagged import plot_lagged as plot_lagged
 from ._measures import plot_measures as plot_measures
 from ._pair import plot_pair as plot_pair
+from ._power import plot_power as plot_power
 from ._scalp import plot_consensus as plot_consensus
 from ._scalp import plot_scalp as plot_scalp
 from ._temporal import plot_lag_profile as plot_lag_profile

@@ -10,14 +10,27 @@ from matplotlib.figure import Figure
 
 from data_loaders import InputError
 
-from ..groups import Comparison, to_show
+from .._types import Array
+from ..groups import Comparison
 from ..subject import MEASURES
-from ._drawing.canvas import figure_of, new_figure
+from ._drawing.canvas import (
+    Panel,
+    axes_or_new,
+    figure_of,
+    new_panels,
+    open_frame,
+    set_heading,
+    set_title,
+)
 from ._drawing.colours import NOISE_COLOUR, group_colour
 from ._drawing.settings import figure_function
-from ._drawing.text import literal
+from ._drawing.text import literal, text_height
+from ._people import level_colour, measures_to_show, values_against_predictor, values_by_level
+from ._titles import adjusted_for, design_title, predictor_label, tests_change
 
-_MAX_COLUMNS = 6
+# A row holds as many panels as fit in this width, in inches.
+_ROW_WIDTH = 14
+_LABEL_POINTS = 9
 _GOLDEN_RATIO = 0.618034
 # These two are shares of the distance between neighbouring groups.
 _WIDTH_OF_DOTS = 0.56
@@ -30,11 +43,14 @@ def plot_measures(
 ) -> Figure:
     """Draw measures by group or against the predictor, with a dot for every person.
 
+    The dots are the values that were tested: adjusted for any covariates, and a person's change
+    if changes were compared.
+
     Parameters
     ----------
     comparison : Comparison
     measure : str, optional
-        One of ``comparison.tests["measure"]``; by default all, each in a panel.
+        One of ``comparison.tests["measure"]``; by default, all that mean something on this cap.
     ax : matplotlib.axes.Axes, optional
         Needs a `measure`.
 
@@ -42,106 +58,130 @@ def plot_measures(
     -------
     matplotlib.figure.Figure
     """
-    names = comparison.tests["measure"].tolist()
     if measure is None and ax is None:
-        return _all_measures(comparison, names)
+        return _all_measures(comparison)
+    names = comparison.tests["measure"].tolist()
     if measure is None or measure not in names:
         raise InputError(f"measure must be one of {', '.join(names)}; got {measure!r}.")
-    ax = ax or new_figure(3.6, 4).subplots()
+    ax = axes_or_new(ax, _panel(comparison, min_width=2.8))
     _draw_measure(ax, comparison, measure)
     return figure_of(ax)
 
 
-def _all_measures(comparison: Comparison, names: list[str]) -> Figure:
-    n_rows = math.ceil(len(names) / _MAX_COLUMNS)
-    n_columns = math.ceil(len(names) / n_rows)
-    panel_width = max(2.6, 0.72 * len(comparison.groups))
-    figure = new_figure(n_columns * panel_width, n_rows * 3.6)
-    for number, name in enumerate(names, start=1):
-        _draw_measure(figure.add_subplot(n_rows, n_columns, number), comparison, name)
-    marks = "A dot for each person"
-    if comparison.design != "predictor":
-        marks += " and a bar at the mean"
-    figure.suptitle(f"{marks}; p-values are Holm-adjusted")
+def _all_measures(comparison: Comparison) -> Figure:
+    names = measures_to_show(comparison)
+    if not names:
+        raise InputError("No measure has a value for these subjects, so there is none to draw.")
+    panel = _panel(comparison, min_width=1.8)
+    most_in_row = max(1, int(_ROW_WIDTH / (panel.left + panel.width + panel.right)))
+    rows = np.array_split(names, math.ceil(len(names) / most_in_row))
+    axes = new_panels(*([panel for _ in row] for row in rows))
+    for ax, name in zip(axes, names, strict=True):
+        _draw_measure(ax, comparison, name)
+    marks = (
+        "a line for the tested slope" if comparison.design == "predictor" else "a bar at the mean"
+    )
+    figure = figure_of(axes[0])
+    set_heading(
+        figure,
+        f"Measures: {design_title(comparison)}\n"
+        f"a dot for each person and {marks}; p-values are Holm-adjusted",
+    )
     return figure
 
 
-def _draw_measure(ax: Axes, comparison: Comparison, name: str) -> None:
-    level = "condition" if comparison.within else "group"
-    table = to_show(comparison.subjects, level)
-    table = table.assign(level=table[level], person=table["person"].fillna(table["subject"]))
+def _panel(comparison: Comparison, min_width: float) -> Panel:
+    """Return a panel with room for every group, and for the names below and above it."""
     if comparison.design == "predictor":
-        _draw_against_predictor(ax, comparison, table, name)
+        width, labels = min_width, [_predictor_axis_label(comparison)]
     else:
-        _draw_by_group(ax, comparison, table, name)
+        width = max(min_width, 0.9 * len(comparison.groups))
+        labels = [_level_label(comparison, name, 0) for name in comparison.groups or ["all"]]
+    below = max(text_height(label, _LABEL_POINTS) for label in labels)
+    return Panel(width=width, height=2.3, left=0.85, right=0.1, bottom=below + 0.35, top=0.6)
+
+
+def _draw_measure(ax: Axes, comparison: Comparison, name: str) -> None:
+    values = comparison.subjects[[name]].to_numpy(dtype=float)
+    if comparison.design == "predictor":
+        _draw_against_predictor(ax, comparison, values)
+    else:
+        _draw_by_level(ax, comparison, values)
     title, unit = MEASURES[name]
-    if comparison.predictor and comparison.within:
+    noise = f"noise_{name}"
+    if tests_change(comparison):
         unit = f"change in {unit}"
-    ax.set_title(f"{title}\n{_verdict(comparison, name)}", fontsize=10)
-    ax.set_ylabel(unit)
-    ax.spines[["top", "right"]].set_visible(False)
+    elif noise in comparison.subjects:
+        _draw_noise_level(ax, comparison.subjects[noise].mean())
+    if adjusted_for(comparison):
+        unit += ", adjusted"
+    set_title(ax, f"{title}\n{_verdict(comparison, name)}")
+    ax.set_ylabel(unit, fontsize=_LABEL_POINTS)
+    open_frame(ax)
 
 
 def _verdict(comparison: Comparison, name: str) -> str:
     p_value = comparison.tests.set_index("measure").loc[name, "p_adjusted"]
-    if pd.isna(p_value):
-        return "not tested"
-    if len(comparison.groups) > 2 and comparison.contrast:
-        return f"{literal(' – '.join(comparison.contrast), 30)}: p = {p_value:.2g}"
-    return f"p = {p_value:.2g}"
+    return "not tested" if pd.isna(p_value) else f"p = {p_value:.2g}"
 
 
-def _draw_by_group(ax: Axes, comparison: Comparison, table: pd.DataFrame, name: str) -> None:
-    groups = {group: table[table["level"] == group] for group in comparison.groups}
-    groups = groups or {"all": table}
-    labels, dots = [], []
-    for place, (group, members) in enumerate(groups.items()):
-        values = members.groupby("person")[name].mean().dropna()
-        dots.append(pd.DataFrame({"x": place + _sideways_offsets(values), "y": values}))
-        _draw_people(ax, dots[-1], group_colour(place))
-        ends = [place - _WIDTH_OF_MEAN / 2, place + _WIDTH_OF_MEAN / 2]
-        ax.plot(ends, [values.mean(), values.mean()], color="black", zorder=3)
-        label = f"{literal(group, 14)}\nn = {len(values)}"
-        if members["simulated"].any():
-            label += "\nsimulated"
-        labels.append(label)
+def _draw_by_level(ax: Axes, comparison: Comparison, values: Array) -> None:
+    levels = values_by_level(comparison, values)
+    labels, dots = [], {}
+    for place, (level, people) in enumerate(levels.items()):
+        heights = people[:, 0]
+        dots[level] = np.column_stack([place + _sideways_offsets(heights), heights])
+        present = dots[level][np.isfinite(heights)]
+        _draw_people(ax, present, level_colour(comparison, level))
+        if len(present):
+            mean = present[:, 1].mean()
+            ends = [place - _WIDTH_OF_MEAN / 2, place + _WIDTH_OF_MEAN / 2]
+            ax.plot(ends, [mean, mean], color="black", zorder=3)
+        labels.append(_level_label(comparison, level, len(present)))
     if comparison.design in ("paired", "repeated"):
-        lines = [own_dots.to_numpy() for _, own_dots in pd.concat(dots).groupby("person")]
-        ax.add_collection(LineCollection(lines, colors="0.8", linewidths=0.6, zorder=1))
-    if f"noise_{name}" in table:
-        _draw_noise_level(ax, table[f"noise_{name}"].mean())
-    ax.set_xticks(range(len(groups)), labels, fontsize=9)
-    ax.set_xlim(-0.6, len(groups) - 0.4)
+        _join_own_dots(ax, [own for level, own in dots.items() if level in comparison.people])
+    ax.set_xticks(range(len(levels)), labels, fontsize=_LABEL_POINTS)
+    ax.set_xlim(-0.6, len(levels) - 0.4)
 
 
-def _draw_against_predictor(
-    ax: Axes, comparison: Comparison, table: pd.DataFrame, name: str
-) -> None:
-    predictor = str(comparison.predictor)
-    table = table.assign(x=comparison.variables[predictor], y=table[name])
-    if comparison.within:
-        first, second = (_mean_dots(table[table["level"] == level]) for level in comparison.within)
-        dots = (first - second).dropna()
-        if not dots["x"].any():
-            # A predictor that is the same in both conditions is tested as it is.
-            dots["x"] = first["x"]
-    else:
-        dots = _mean_dots(table)
+def _level_label(comparison: Comparison, level: str, n_people: int) -> str:
+    lines = [literal(level, 11), f"n = {n_people}"]
+    if comparison.people and level not in comparison.people:
+        lines.append("not tested")
+    if comparison.subjects["simulated"].any():
+        lines.append("simulated")
+    return "\n".join(lines)
+
+
+def _join_own_dots(ax: Axes, dots_by_level: list[Array]) -> None:
+    """Draw a line through each person's dots, given (person, 2) points for each level."""
+    lines = list(np.stack(dots_by_level, axis=1))
+    ax.add_collection(LineCollection(lines, colors="0.8", linewidths=0.6, zorder=1), autolim=False)
+
+
+def _draw_against_predictor(ax: Axes, comparison: Comparison, values: Array) -> None:
+    predictor, heights = values_against_predictor(comparison, values)
+    dots = np.column_stack([predictor, heights])
+    dots = dots[np.isfinite(dots).all(axis=1)]
     _draw_people(ax, dots, group_colour(1))
-    label = literal(predictor, 24)
-    if table["simulated"].any():
+    x, y = dots.T
+    if len(np.unique(x)) > 1:
+        ends = np.array([x.min(), x.max()])
+        ax.plot(ends, np.polynomial.Polynomial.fit(x, y, deg=1)(ends), color="black", zorder=3)
+    ax.set_xlabel(_predictor_axis_label(comparison), fontsize=_LABEL_POINTS)
+    ax.locator_params(axis="x", nbins=4)
+
+
+def _predictor_axis_label(comparison: Comparison) -> str:
+    label = predictor_label(comparison)
+    if comparison.subjects["simulated"].any():
         label += " (simulated)"
-    ax.set_xlabel(label)
+    return literal(label, 24)
 
 
-def _mean_dots(table: pd.DataFrame) -> pd.DataFrame:
-    return table.groupby("person")[["x", "y"]].mean()
-
-
-def _draw_people(ax: Axes, dots: pd.DataFrame, colour: str) -> None:
-    ax.scatter(
-        dots["x"], dots["y"], s=24, c=colour, alpha=0.8, edgecolors="white", lw=0.4, zorder=2
-    )
+def _draw_people(ax: Axes, dots: Array, colour: str) -> None:
+    x, y = dots.T
+    ax.scatter(x, y, s=24, c=colour, alpha=0.8, edgecolors="white", linewidths=0.4, zorder=2)
 
 
 def _draw_noise_level(ax: Axes, value: float) -> None:
@@ -150,8 +190,8 @@ def _draw_noise_level(ax: Axes, value: float) -> None:
     ax.legend(frameon=False, fontsize=8, loc="upper center", borderaxespad=0)
 
 
-def _sideways_offsets(values: pd.Series) -> np.ndarray:
+def _sideways_offsets(values: Array) -> Array:
     """Return offsets that keep the dots of equal and near values apart."""
-    ranks = values.rank(method="first").to_numpy() - 1
+    ranks = np.argsort(np.argsort(values, kind="stable"))
     # Multiples of the golden ratio fill an interval evenly, and successive ones lie far apart.
     return _WIDTH_OF_DOTS * ((ranks * _GOLDEN_RATIO + 0.5) % 1 - 0.5)

@@ -28,7 +28,7 @@ from ._drawing.canvas import (
 )
 from ._drawing.colours import NEGATIVE_COLOUR, NOISE_COLOUR, POSITIVE_COLOUR, group_colour
 from ._drawing.settings import figure_function
-from ._drawing.text import literal
+from ._drawing.text import legend_label
 from ._titles import edge_count
 
 _NOISE_LABEL = "White noise, same pipeline (simulated)"
@@ -152,10 +152,11 @@ def plot_lag_profile(*results: Result | GroupGraph, ax: Axes | None = None) -> F
 def _draw_lag_profiles(ax: Axes, results: Sequence[Result | GroupGraph]) -> None:
     profiles = [_lag_profiles(result) for result in results]
     for index, (result, own) in enumerate(zip(results, profiles, strict=True)):
-        # The space keeps a name that starts with an underscore from being left out of the legend.
-        _draw_profile(ax, own, group_colour(index), f" {literal(result.title)}")
+        _draw_profile(ax, own, group_colour(index), legend_label(result.title))
     lags_ms, noise = profiles[0].lags_ms, profiles[0].noise.mean(axis=0)
-    ax.plot(lags_ms, noise, color=NOISE_COLOUR, linestyle="--", lw=1.2, label=f" {_NOISE_LABEL}")
+    ax.plot(
+        lags_ms, noise, color=NOISE_COLOUR, linestyle="--", lw=1.2, label=legend_label(_NOISE_LABEL)
+    )
     ax.set(xlabel="Lag (ms)", ylabel="Share of temporal edges", xlim=(0, None))
     ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
     open_frame(ax)

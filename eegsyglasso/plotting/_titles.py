@@ -30,19 +30,28 @@ def tests_change(comparison: Comparison) -> bool:
     return bool(comparison.within) and comparison.design not in ("paired", "none")
 
 
+def adjusted_for(comparison: Comparison) -> tuple[str, ...]:
+    """Return the covariates that entered the tests, which may be fewer than were asked for."""
+    plan = comparison.plan
+    if plan is None:
+        return comparison.covariates
+    return () if plan.design is None else plan.covariates
+
+
 def design_title(comparison: Comparison) -> str:
     """Say what is tested, as in "patients (n = 45) minus controls (n = 39)"."""
     levels = [f"{name} (n = {n})" for name, n in comparison.people.items()]
     if comparison.design == "predictor":
-        title = f"against {levels[0]}"
+        (n_people,) = comparison.people.values()
+        title = f"against {predictor_label(comparison)} (n = {n_people})"
     elif len(comparison.contrast) == 2:
         title = " minus ".join(levels)
     else:
         title = ", ".join(levels) or "all subjects"
     if tests_change(comparison):
         title = f"change ({' minus '.join(comparison.within)}), {title}"
-    if comparison.covariates:
-        title += f", adjusted for {', '.join(comparison.covariates)}"
+    if covariates := adjusted_for(comparison):
+        title += f", adjusted for {', '.join(covariates)}"
     if comparison.subjects["simulated"].any():
         title += " (simulated)"
     return title
@@ -73,6 +82,8 @@ def effect_size_label(comparison: Comparison) -> str:
 
 def predictor_label(comparison: Comparison) -> str:
     """Name the predictor as it entered the test."""
+    if comparison.plan is not None and comparison.predictor in comparison.plan.as_change:
+        return f"the change in {comparison.predictor}"
     return str(comparison.predictor)
 
 
@@ -84,5 +95,5 @@ def positive_effect(comparison: Comparison, more: str) -> str:
         where = f"in {comparison.contrast[0]}"
     if tests_change(comparison):
         first, second = comparison.within
-        return f"{more} in {first} relative to {second}, more so {where}"
+        return f"{more} {where}, as a change from {second} to {first}"
     return f"{more} {where}"

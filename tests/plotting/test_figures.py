@@ -6,18 +6,19 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
-from eegsyglasso import InputError, analyze, plotting, simulate_cohort
+from eegsyglasso import InputError, analyze, compare_groups, plotting, simulate_cohort
 from eegsyglasso.report import figures
+
+
+def is_clipped(figure):
+    figure.draw_without_rendering()
+    page = figure.bbox_inches.padded(0.02)
+    return not all(page.contains(*corner) for corner in figure.get_tightbbox().corners())
 
 
 def assert_nothing_clipped(entries):
     assert entries
-    for entry in entries:
-        figure = entry.draw()
-        figure.draw_without_rendering()
-        content, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
-        assert min(content.x0, content.y0) > -0.02, entry.name
-        assert content.x1 < width + 0.02 and content.y1 < height + 0.02, entry.name
+    assert [entry.name for entry in entries if is_clipped(entry.draw())] == []
 
 
 def edges_of(ax):
@@ -106,3 +107,17 @@ def test_drawing_into_given_axes(result, name):
     ax = Figure().subplots()
     assert getattr(plotting, f"plot_{name}")(result, ax=ax) is ax.figure
     assert "simulated" in ax.get_title() + "".join(line.get_label() for line in ax.lines)
+
+
+def test_long_names_in_capitals_are_not_clipped(results):
+    name = "TREATMENT-RESISTANT WOMEN WITH MAJOR DEPRESSION, WEEK {}"
+    renamed = [replace(one, group=name.format(k % 2)) for k, one in enumerate(results)]
+    comparison = compare_groups(renamed, n_permutations=9)
+    drawn = [
+        plotting.plot_power(comparison),
+        plotting.plot_coupling_tests(comparison),
+        plotting.plot_difference(comparison),
+        plotting.plot_measures(comparison, "disorder"),
+        plotting.plot_pair(*comparison.groups.values(), "degree"),
+    ]
+    assert [figure.get_suptitle() for figure in drawn if is_clipped(figure)] == []

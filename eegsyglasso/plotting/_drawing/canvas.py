@@ -14,10 +14,16 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 from matplotlib.transforms import Affine2D, Bbox
 
+from .fonts import fallback_families
 from .settings import REQUIRED_SETTINGS
 from .text import text_height, wrapped
+
+# Ticks beyond these powers of ten share an exponent, so that their labels fit the margins.
+SHORT_NUMBERS = (-3, 4)
 
 _TITLE_POINTS = 10
 _HEADING_POINTS = 12
@@ -50,6 +56,9 @@ class _Figure(Figure):
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         with mpl.rc_context(REQUIRED_SETTINGS):
+            if any(fallback_families(text.get_text()) for text in self.findobj(Text)):
+                # Many Chinese and Japanese fonts are not TrueType, and must not be embedded as it.
+                mpl.rcParams["pdf.fonttype"] = 3
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
@@ -155,6 +164,8 @@ def open_frame(ax: Axes) -> None:
     """Give a chart only its left and lower frame, and few ticks."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.locator_params(axis="y", nbins=5)
+    if isinstance(ax.yaxis.get_major_formatter(), ScalarFormatter):
+        ax.ticklabel_format(axis="y", scilimits=SHORT_NUMBERS)
 
 
 def _to_inches(figure: Figure) -> Affine2D:

@@ -1,5 +1,7 @@
 """Edges and arrows between the electrodes of a drawn cap."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -11,7 +13,7 @@ from .curves import edge_curves, perpendicular
 from .layout import ScalpLayout
 
 # The dots are so fine that even the shortest edge does not look solid.
-_DOTTED = (0, (0.6, 0.7))
+_DOT_AND_GAP_POINTS = (1.6, 2.0)
 
 
 def draw_edges(
@@ -26,11 +28,12 @@ def draw_edges(
     sources, targets = weakest_first(graph, np.triu(graph, 1) != 0)
     weights = graph[sources, targets]
     is_dotted = np.broadcast_to(dotted, graph.shape)[sources, targets]
-    styles = [_DOTTED if flag else "solid" for flag in is_dotted]
+    widths = edge_widths(weights, norm)
+    styles = [_line_style(width, flag) for width, flag in zip(widths, is_dotted, strict=True)]
     lines = LineCollection(
         list(edge_curves(layout, sources, targets)),
         colors=cmap(norm(weights)),
-        linewidths=edge_widths(weights, norm),
+        linewidths=widths,
         linestyles=styles or "solid",
         zorder=2,
     )
@@ -63,8 +66,11 @@ def draw_arrows(
         shafts.append(shaft)
         heads.append(head)
     colours = cmap(norm(weights))
-    lines = LineCollection(shafts, colors=colours, linewidths=0.6 + 1.8 * strengths, zorder=2)
-    lines.set_linestyle(_DOTTED if dotted else "solid")
+    widths = 0.6 + 1.8 * strengths
+    styles = [_line_style(width, dotted) for width in widths]
+    lines = LineCollection(
+        shafts, colors=colours, linewidths=widths, linestyles=styles or "solid", zorder=2
+    )
     tips = PolyCollection(heads, facecolors=colours, edgecolors="white", linewidths=0.4, zorder=3.5)
     ax.add_collection(lines, autolim=False)
     ax.add_collection(tips, autolim=False)
@@ -88,6 +94,14 @@ def weakest_first(graph: Array, chosen: np.ndarray) -> tuple[np.ndarray, np.ndar
     sources, targets = np.nonzero(chosen)
     order = np.argsort(np.abs(graph[sources, targets]), kind="stable")
     return sources[order], targets[order]
+
+
+def _line_style(width: float, dotted: bool) -> Any:
+    """Return a style whose dots have one length, so that even a thin line does not look solid."""
+    if not dotted:
+        return "solid"
+    # Matplotlib multiplies the pattern by the line's width.
+    return 0, [length / width for length in _DOT_AND_GAP_POINTS]
 
 
 def _arrow(curve: Array, strength: float, radius: float) -> tuple[Array, Array]:

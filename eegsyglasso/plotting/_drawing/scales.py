@@ -10,7 +10,7 @@ from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from .canvas import add_axes, box_of, figure_of, grow, has_panels
+from .canvas import SHORT_NUMBERS, add_axes, box_of, figure_of, grow, has_panels
 from .text import text_height, wrapped
 
 # This map shows an amount on the scalp, such as power.
@@ -64,5 +64,6 @@ def colour_bar(axes: Axes | Sequence[Axes], cmap: Colormap, norm: Normalize, lab
         bar = last.figure.colorbar(
             colours, ax=axes, ticks=ticks, shrink=_BAR_LENGTH, aspect=30, pad=0.02
         )
+    bar.ax.ticklabel_format(axis="y", scilimits=SHORT_NUMBERS)
     bar.set_label(label, fontsize=_LABEL_POINTS)
     bar.ax.tick_params(labelsize=8)

@@ -13,6 +13,7 @@ from ..._types import Array
 from .canvas import Panel, open_frame
 from .cap import Cap, draw_head, frame_head
 from .colours import OUTLINE_COLOUR
+from .labels import label_in_disc
 from .layout import ScalpLayout, scalp_layout
 from .scales import BAR_ROOM
 from .text import literal, text_width
@@ -22,7 +23,7 @@ _GRID = np.linspace(-1, 1, 81)
 # The number is even, so that zero divides two colours on a symmetric scale.
 _N_COLOURS = 32
 # A map reaches this far beyond the outermost electrodes, in head radii.
-_REACH = 0.35
+_REACH = 0.5
 # The map is rounded within about this distance of an electrode, in head radii.
 _ROUNDING = 0.12
 _MARK = {"s": 34, "c": "white", "edgecolors": "black", "linewidths": 1, "zorder": 4}
@@ -57,10 +58,10 @@ def draw_scalp_map(
     _fill(ax, layout.points[layout.on_head], values[layout.on_head], cmap, norm)
     ax.plot(*layout.points[layout.on_head].T, "o", color="black", markersize=1.2, zorder=3)
     if not layout.on_head.all():
-        _draw_unplaced(ax, layout, cmap(norm(values)))
+        _draw_unplaced(ax, cap, layout, cmap(norm(values)))
     if marked.any():
         ax.scatter(*layout.points[marked].T, **_MARK)
-    frame_head(ax, layout)
+    frame_head(ax, layout, room_below=0 if layout.on_head.all() else layout.radius)
 
 
 def _fill(ax: Axes, points: Array, values: Array, cmap: Colormap, norm: Normalize) -> None:
@@ -87,11 +88,14 @@ def _covered_area(points: Array) -> Path:
     return Path(within_head[ConvexHull(within_head).vertices])
 
 
-def _draw_unplaced(ax: Axes, layout: ScalpLayout, colours: np.ndarray) -> None:
+def _draw_unplaced(ax: Axes, cap: Cap, layout: ScalpLayout, colours: np.ndarray) -> None:
     """Show the electrodes that have no position as coloured dots below the head."""
     unplaced = ~layout.on_head
     ax.scatter(*layout.points[unplaced].T, s=120, c=colours[unplaced], edgecolors=OUTLINE_COLOUR)
     ax.text(-1.12, -1.0, "no position:", fontsize=8, color=OUTLINE_COLOUR)
+    for node in np.flatnonzero(unplaced):
+        x, y = layout.points[node]
+        ax.add_artist(label_in_disc(x, y - 1.25 * layout.radius, cap.labels[node], layout.radius))
 
 
 def _draw_bars(ax: Axes, cap: Cap, values: Array, cmap: Colormap, norm: Normalize) -> None:
