@@ -1,5 +1,6 @@
 from ._settings import InputError as InputError
 from ._settings import Settings as Settings
+from .cortex import locate as locate
 from .groups import Comparison as Comparison
 from .groups import Study as Study
 from .groups import compare_groups as compare_groups
