@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from reliability import ledoit_wolf, pooled, spectral
+from reliability import ledoit_wolf, pooled
 from scipy.signal import welch
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
@@ -33,12 +33,12 @@ from eegsyglasso import (
     Result,
     Settings,
     analyze,
-    compare_groups,
     prepare,
     simulate_head,
     stats,
 )
 from eegsyglasso._types import Array
+from eegsyglasso.subject import OPTIONAL_VIEWS, VIEWS, Pairs
 
 STUDY = Settings(preset="study")
 PATTERNS = {"schizophrenia": "{group}/{person}.eea", "arithmetic": "{person}_{group}.edf"}
@@ -46,18 +46,22 @@ CAP = [
     *("Fp1", "Fp2", "F7", "F3", "Fz", "F4", "F8", "T7", "C3", "Cz", "C4", "T8"),
     *("P7", "P3", "Pz", "P4", "P8", "O1", "O2"),
 ]
-SECONDS, FOLDS, REPEATS, PERMUTATIONS = 60, 5, 10, 9999
+SECONDS = 60
+FOLDS = 5
+REPEATS = 10
+PERMUTATIONS = 9999
+# A matrix logarithm treats smaller eigenvalues as this share of their median.
+EIGENVALUE_FLOOR = 1e-2
 
 
 def log_correlation(X: Array, sfreq: float) -> Array:
     """Return the matrix logarithm of the correlations; the floor serves rank-deficient data."""
     values, vectors = np.linalg.eigh(np.corrcoef(pooled(X).T))
-    return vectors * np.log(values.clip(1e-2 * np.median(values))) @ vectors.T
+    logarithms = np.log(values.clip(EIGENVALUE_FLOOR * np.median(values)))
+    return (vectors * logarithms) @ vectors.T
 
 
 PEERS: dict[str, Callable[[Array, float], Array]] = {
-    "coherence": partial(spectral, "coh"),
-    "wPLI": partial(spectral, "wpli"),
     "Ledoit-Wolf partial correlation": ledoit_wolf,
     "log of the correlation matrix": log_correlation,
 }
@@ -70,7 +74,8 @@ def auc(features: Array, y: Array, persons: Sequence[Any], repeats: int = REPEAT
     """
     if len(set(persons)) < len(persons):
         features = features - pd.DataFrame(features).groupby(list(persons)).transform("mean").values
-    model, found = make_pipeline(StandardScaler(), LogisticRegression(C=0.1, max_iter=1000)), []
+    model = make_pipeline(StandardScaler(), LogisticRegression(C=0.1, max_iter=1000))
+    found = []
     for seed in range(repeats):
         folds = StratifiedGroupKFold(FOLDS, shuffle=True, random_state=seed)
         scores = cross_val_predict(
@@ -80,40 +85,44 @@ def auc(features: Array, y: Array, persons: Sequence[Any], repeats: int = REPEAT
     return float(np.mean(found))
 
 
-def peer_tests(features: Array, y: Array, persons: Sequence[Any]) -> dict[str, float]:
-    """Test a peer's pairs as `compare_groups` tests a view's, with no other view to adjust for."""
-    units, design = features, stats.between_groups(y)
+def permutation_tests(features: Array, y: Array, persons: Sequence[Any]) -> dict[str, float]:
+    """Test any method's pairs as `compare_groups` tests a view's, with no others to adjust for."""
     if len(set(persons)) < len(persons):
-        signed = pd.DataFrame(features * (2 * y[:, None] - 1))
-        units = signed.groupby(list(persons)).sum().to_numpy()
-        design = stats.paired(len(units))
-    how = units, design, PERMUTATIONS, STUDY.seed
-    test = stats.sharpen(stats.permutation_test(*how, {"whole": stats.sum_of_squares}), *how)
-    return {
-        "pairs": int((stats.false_discovery_rate(test.p_values) <= 0.05).sum()),
-        "global p": float(stats.tail(test.nulls["whole"], stats.sum_of_squares(test.statistic))),
-    }
+        signed = pd.DataFrame(np.where(y[:, None] == 1, features, -features))
+        values = signed.groupby(list(persons)).sum().to_numpy()
+        design = stats.paired(len(values))
+    else:
+        values, design = features, stats.between_groups(y)
+    rough = stats.permutation_test(values, design, PERMUTATIONS, STUDY.seed).p_values
+    p_values = stats.refine(rough, values, design, PERMUTATIONS, STUDY.seed, len(rough))
+    (whole,) = stats.whole_tests([values], design, PERMUTATIONS, STUDY.seed)
+    passing = stats.false_discovery_rate(p_values) <= stats.SIGNIFICANCE_LEVEL
+    return {"pairs": int(passing.sum()), "p": whole.p_value}
 
 
 def compare(recordings: Sequence[Recording], repeats: int = REPEATS) -> pd.DataFrame:
-    """Return a row for each view of the study preset and for each peer."""
-    results = [converged(recording) for recording in recordings]
-    y = np.unique([str(r.group) for r in results], return_inverse=True)[1]
-    persons = [r.person or r.subject for r in results]
-    tests = compare_groups(results, n_permutations=PERMUTATIONS).global_tests.set_index("view")
+    """Return a row for each view, for each peer, and for band power alone."""
+    with_all_views = replace(STUDY, views=OPTIONAL_VIEWS)
+    results = [converged(recording, with_all_views) for recording in recordings]
+    _, y = np.unique([str(result.group) for result in results], return_inverse=True)
+    persons = [result.person or result.subject for result in results]
+
     rows = {}
-    for view in results[0].views:
-        rows[f"{view} coupling"] = {
-            "AUC": auc(CouplingFeatures(view).fit_transform(results), y, persons, repeats),
-            "pairs": tests.loc[view, "n_passing"],
-            "global p": tests.loc[view, "p_value"],
-            "adjusted p": tests.loc[view, "p_adjusted"],
-        }
+    for name in results[0].views:
+        view = VIEWS[name]
+        features = CouplingFeatures(name).fit_transform(results)
+        tests = permutation_tests(view.for_testing(features), y, persons)
+        rows[view.label] = {"AUC": auc(features, y, persons, repeats)} | tests
+
     epochs = [prepare(recording, STUDY) for recording in recordings]
-    pairs = np.triu_indices(len(epochs[0].labels), 1)
+    pairs = Pairs(epochs[0].labels)
     for name, peer in PEERS.items():
-        features = np.array([peer(e.tensor, e.sfreq)[pairs] for e in epochs])
-        rows[name] = {"AUC": auc(features, y, persons, repeats)} | peer_tests(features, y, persons)
+        features = np.array([pairs.values(peer(e.tensor, e.sfreq), e.labels) for e in epochs])
+        tests = permutation_tests(features, y, persons)
+        rows[name] = {"AUC": auc(features, y, persons, repeats)} | tests
+
+    log_power = np.log([result.power()[pairs.labels] for result in results])
+    rows["band power"] = {"AUC": auc(log_power, y, persons, repeats)}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -128,11 +137,11 @@ def converged(data: Any, settings: Settings = STUDY) -> Result:
 def first_minute(data: Path, study: str) -> list[Recording]:
     """Return the start of each recording, so that all are equally long."""
     recordings = []
-    for r in data_loaders.load(data / "studies" / study, pattern=PATTERNS[study]).values():
-        raw = r.to_raw()
-        raw.crop(0, min(SECONDS - 1 / r.sfreq, raw.times[-1]))
+    for whole in data_loaders.load(data / "studies" / study, pattern=PATTERNS[study]).values():
+        raw = whole.to_raw()
+        raw.crop(0, min(SECONDS - 1 / whole.sfreq, raw.times[-1]))
         recordings.append(
-            Recording.from_mne(raw, subject=r.subject, group=r.group, person=r.person)
+            Recording.from_mne(raw, subject=whole.subject, group=whole.group, person=whole.person)
         )
     return recordings
 
@@ -147,29 +156,34 @@ def arithmetic(data: Path) -> pd.DataFrame:
     return compare(first_minute(data, "arithmetic"))
 
 
+def drawn_edges(data: Any) -> set[frozenset[str]]:
+    """Return the edges of the drawn graph by their ends' names, since cleaning can drop a node."""
+    edges = converged(data, replace(STUDY, lagged=False)).edges()
+    return {frozenset(ends) for ends in zip(edges["source"], edges["target"], strict=True)}
+
+
 def agreement(first: Any, second: Any) -> float:
-    """Return the Dice index of two recordings' graphs, by name since cleaning can drop a node."""
-    graphs = (converged(data, replace(STUDY, lagged=False)).edges() for data in (first, second))
-    a, b = ({frozenset(ends) for ends in zip(g.source, g.target, strict=True)} for g in graphs)
+    """Return the Dice index of two recordings' graphs."""
+    a, b = drawn_edges(first), drawn_edges(second)
     return 2 * len(a & b) / (len(a) + len(b))
 
 
 def uci(data: Path) -> pd.DataFrame:
     """Dice index of the drawn graph between two sets of a subject's trials."""
-    train, test = (data_loaders.load(data / f"uci/SMNI_CMI_{name}") for name in ("TRAIN", "TEST"))
-    rng, halves, published, unshared = np.random.default_rng(0), [], [], []
+    train = data_loaders.load(data / "uci/SMNI_CMI_TRAIN")
+    test = data_loaders.load(data / "uci/SMNI_CMI_TEST")
+    rng = np.random.default_rng(0)
+    halves, published, unshared = [], [], []
     for subject, recording in train.items():
         epochs = recording.to_epochs()
-        parts = np.array_split(rng.permutation(len(epochs)), 2)
-        halves.append(agreement(*(epochs[np.sort(part)] for part in parts)))
+        first, second = np.array_split(rng.permutation(len(epochs)), 2)
+        halves.append(agreement(epochs[np.sort(first)], epochs[np.sort(second)]))
         if subject in test:
-            seen, other = (
-                {trial.tobytes() for trial in epochs.get_data()},
-                test[subject].to_epochs(),
-            )
+            other = test[subject].to_epochs()
             published.append(agreement(epochs, other))
-            new = [trial.tobytes() not in seen for trial in other.get_data()]
-            unshared.append(agreement(epochs, other[new]))
+            seen = {trial.tobytes() for trial in epochs.get_data()}
+            is_new = [trial.tobytes() not in seen for trial in other.get_data()]
+            unshared.append(agreement(epochs, other[is_new]))
     rows = {
         "TRAIN against TEST": published,
         "the same, less the trials that both hold": unshared,
@@ -185,7 +199,8 @@ def motor(data: Path) -> pd.DataFrame:
     raws = [next(iter(data_loaders.load(file).values())).to_raw() for file in files]
     whole = [converged(raw) for raw in raws]
     halves = [[converged(raw.copy().crop(t, t + 30)) for t in (0, 30)] for raw in raws]
-    regions, columns = electrodes.regions(whole[0].labels, whole[0].positions), {}
+    regions = electrodes.regions(whole[0].labels, whole[0].positions)
+    columns = {}
     for view in ("direct", "total"):
         opened, closed = (result.coupling(view) for result in whole)
         within = np.mean([(a.coupling(view) - b.coupling(view)) ** 2 for a, b in halves], axis=0)
@@ -208,36 +223,49 @@ def fidelity(data: Path) -> pd.DataFrame:
     cohorts = {
         name: data_loaders.load(data / "studies" / name, pattern=p) for name, p in PATTERNS.items()
     }
-    cohorts["uci"], rows = data_loaders.load(data / "uci/SMNI_CMI_TRAIN"), {}
+    cohorts["uci"] = data_loaders.load(data / "uci/SMNI_CMI_TRAIN")
+    rows = {}
     for name, cohort in cohorts.items():
-        rhythms, totals = [], []
+        implied_rhythms, welch_rhythms, total_couplings, correlations = [], [], [], []
         for recording in cohort.values():
             result, X = converged(recording), prepare(recording, STUDY).tensor
-            rhythms.append((result.measures()["rhythm_hz"], welch_centre(X, result.sfreq)))
-            pairs = np.triu_indices(len(X), 1)
-            sample = np.corrcoef(pooled(X).T)[pairs]
-            totals += zip(result.coupling("total")[pairs], sample, strict=True)
+            pairs = Pairs(result.labels)
+            implied_rhythms.append(result.measures()["rhythm_hz"])
+            welch_rhythms.append(welch_centre(X, result.sfreq))
+            total_couplings.extend(pairs.values(result.coupling("total")))
+            correlations.extend(pairs.values(np.corrcoef(pooled(X).T)))
         rows[name] = {
-            f"{what}: {how}": value
-            for what, (a, b) in (("rhythm", np.transpose(rhythms)), ("total", np.transpose(totals)))
-            for how, value in (("r", np.corrcoef(a, b)[0, 1]), ("mean error", np.abs(a - b).mean()))
+            **closeness("rhythm", implied_rhythms, welch_rhythms),
+            **closeness("total", total_couplings, correlations),
         }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def closeness(name: str, implied: Sequence[float], measured: Sequence[float]) -> dict[str, float]:
+    """Return the correlation of two lists of values, and their mean absolute difference."""
+    return {
+        f"{name}: r": np.corrcoef(implied, measured)[0, 1],
+        f"{name}: mean error": np.abs(np.subtract(implied, measured)).mean(),
+    }
 
 
 def confounds(data: Path) -> pd.DataFrame:
     """How length and rhythm move the views of one simulated head, whose sources stay."""
     head = partial(simulate_head, ch_names=CAP, sfreq=64)
-    options, n, rows = {"clean": False, "tol": 1e-2}, 72, {}
-    trials = head(n_trials=240 * n)[0].to_epochs()
-    pieces = [trials[240 * k + a : 240 * k + b] for k in range(n) for a, b in ((0, 60), (60, 240))]
+    n_repeats, n_short, n_long = 72, 60, 180
+    trials = head(n_trials=n_repeats * (n_short + n_long))[0].to_epochs()
+    starts = range(0, len(trials), n_short + n_long)
+    short = [trials[start : start + n_short] for start in starts]
+    long = [trials[start + n_short : start + n_short + n_long] for start in starts]
     rhythms = [head(n_trials=1200, rhythm=(10, width))[0] for width in (1, 6)]
+    rows = {}
     for view, by in (("direct", "entry"), ("direct", "channel"), ("total", "channel")):
-        features = CouplingFeatures(view, settings=options | {"standardize": by}).fit(pieces)
-        change = features.transform(pieces[1::2]) - features.transform(pieces[::2])
+        settings = {"clean": False, "tol": 1e-2, "standardize": by}
+        features = CouplingFeatures(view, settings=settings).fit(short)
+        change = features.transform(long) - features.transform(short)
         change = change[:, change.any(axis=0)]
         # A sample mean's square holds 1 / n of the variance, with no shift at all.
-        shift = np.mean(change.mean(axis=0) ** 2 / change.var(axis=0, ddof=1)) - 1 / n
+        shift = np.mean(change.mean(axis=0) ** 2 / change.var(axis=0, ddof=1)) - 1 / n_repeats
         narrow, wide = np.abs(features.transform(rhythms)).mean(axis=1)
         rows[f"{view}, standardized by {by}"] = {
             "60 to 180 trials, RMS shift in SD": np.sqrt(max(shift, 0)),

@@ -25,9 +25,9 @@ def test_a_persons_own_level_neither_hides_nor_makes_an_effect(studies):
     features[:, :2] += 2 * y[:, None]
     assert studies["auc"](features, y, persons, 1) > 0.95
     paired = stats.ttest_rel(features[::2], features[1::2]).pvalue
-    found = studies["peer_tests"](features, y, persons)
+    found = studies["permutation_tests"](features, y, persons)
     assert found["pairs"] == (stats.false_discovery_control(paired) <= 0.05).sum() >= 2
-    assert studies["peer_tests"](features, y, np.arange(80))["global p"] > 0.5
+    assert studies["permutation_tests"](features, y, np.arange(80))["p"] > 0.5
 
 
 def test_the_log_of_the_correlation_matrix_is_scipys(studies):
@@ -46,9 +46,7 @@ def test_a_planted_coupling_without_lag_is_found_by_the_methods_that_can(studies
         for k in range(12)
     ]
     table = studies["compare"](recordings, 1)
-    assert len(table) == 7
+    assert len(table) == 11
     assert table.loc["total coupling", "AUC"] > 0.9
-    assert (
-        table.loc["total coupling", "adjusted p"] < 0.05 < table.loc["lagged coupling", "global p"]
-    )
+    assert table.loc["total coupling", "p"] < 0.05 < table.loc["lagged coupling", "p"]
     assert studies["agreement"](recordings[0], recordings[0]) == 1
