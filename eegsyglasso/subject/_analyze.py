@@ -88,7 +88,7 @@ def _analyze_prepared(
     if settings.lagged:
         lagged = lagged_coupling(prepared, settings)
     optional_views, view_notes = measure_optional_views(prepared, settings)
-    spectra = measure_spectra(prepared, settings.band, getattr(recording, "unit_known", True))
+    spectra = measure_spectra(prepared, settings.band, recording.unit_known)
     notes = [*prepared.notes, *fits.notes, *lagged.notes, *view_notes, *resolution_notes(spectra)]
     return Result(
         **_from_recording(recording),

@@ -116,6 +116,17 @@ def test_steady_rhythms_do_not_pass_for_coupled(prepared, spacing):
     assert n_false <= 5
 
 
+def test_overlapping_epochs_give_one_answer_in_whatever_order_they_are_stored():
+    raw = head(0.5, continuous=True).to_raw()
+    kinds = np.random.default_rng(0).permutation(np.repeat([1, 2, 3, 4], 25))
+    events = np.column_stack([32 * np.arange(100), np.zeros(100, int), kinds])
+    epochs = mne.Epochs(raw, events, tmin=0, tmax=63 / 64, baseline=None, verbose="error")
+    epochs.load_data()
+    in_time, by_condition = lagged(epochs), lagged(epochs[np.argsort(kinds, kind="stable")])
+    assert_allclose(by_condition.coupling, in_time.coupling, atol=1e-9)
+    assert_array_equal(by_condition.p_values, in_time.p_values)
+
+
 def test_epochs_with_made_up_events_are_not_taken_to_overlap():
     recording = head()
     info = mne.create_info(CAP, 64, "eeg")
