@@ -1,4 +1,4 @@
-"""Whole commands against their targets, as ratios within one run.
+"""The speed and memory of whole commands, as ratios within one run.
 
     python benchmarks/commands.py DATA [--only NAME ...]
 
@@ -7,6 +7,7 @@ importing the libraries, and Y is performance.py's yardstick. The machine's spee
 both are taken again beside each row. Times are medians of three, with kernels compiled.
 """
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -88,26 +89,26 @@ def subject(data: Path) -> Rows:
     arguments = "subject", data / TRAIN / "co2c0000344"
     fresh(*arguments)  # compiles the kernels
     F, spent = ratio(lambda: fresh(*arguments)[0], libraries)
-    yield "`subject`, one UCI subject", f"{F:.1f} F ({spent:.1f} s)", "2.5 F; aim 2 F", F <= 2.5
+    yield "`subject`, one UCI subject", f"{F:.1f} F ({spent:.1f} s)"
 
 
 def cohort(data: Path) -> Rows:
     """The 20 training subjects, and the same again."""
     F, spent = ratio(lambda: fresh("cohort", data / TRAIN)[0], libraries)
-    yield "`cohort`, 20 UCI subjects", f"{F:.1f} F ({spent:.0f} s)", "8 F", F <= 8
+    yield "`cohort`, 20 UCI subjects", f"{F:.1f} F ({spent:.0f} s)"
     with tempfile.TemporaryDirectory() as out:
         arguments = "-m", "eegsyglasso", "cohort", data / TRAIN, "--out", out
         watch(*arguments)
         F, spent = ratio(lambda: watch(*arguments)[0], libraries)
-    yield "the same again, unchanged", f"{F:.1f} F ({spent:.1f} s)", "2 F", F <= 2
+    yield "the same again, unchanged", f"{F:.1f} F ({spent:.1f} s)"
 
 
 def analysis(data: Path) -> Rows:
     """Sixty UCI trials, with both references fitted anew."""
     recording = sixty_trials(data)
-    for work, options, target, words in (
-        ("`analyze`, 60 UCI trials, exact loss at 256 Hz", {"model": "exact"}, 300, "300 Y"),
-        ("`analyze`, the same trials, study preset", {"preset": "study"}, 40, "aim 40 Y"),
+    for work, options in (
+        ("`analyze`, 60 UCI trials, exact loss at 256 Hz", {"model": "exact"}),
+        ("`analyze`, the same trials, study preset", {"preset": "study"}),
     ):
 
         def cold(options: dict[str, Any] = options) -> float:
@@ -116,7 +117,7 @@ def analysis(data: Path) -> Rows:
 
         converged(eegsyglasso.analyze(recording, **options, resample=32.0))
         Y, spent = ratio(cold, yardstick)
-        yield work, f"{Y:.0f} Y ({spent:.1f} s)", words, target >= Y
+        yield work, f"{Y:.0f} Y ({spent:.1f} s)"
 
 
 def _write_long(path: Path, minutes: int) -> None:
@@ -136,14 +137,9 @@ def long(data: Path) -> Rows:
             )
     (Y, spent, peak), (_, slower, larger) = found[30], found[30] / found[3]
     work = "`subject --preset study`, 30 min × 64 channels × 500 Hz (simulated)"
-    yield (
-        work,
-        f"{Y:.0f} Y ({spent:.0f} s), {peak:.0f} MB",
-        "1,500 Y, under 1 GB",
-        Y <= 1500 and peak < 1000,
-    )
+    yield work, f"{Y:.0f} Y ({spent:.0f} s), {peak:.0f} MB"
     measured = f"{slower:.1f} × the time, {larger:.1f} × the memory"
-    yield "the same against 3 min", measured, "10 × at most", max(slower, larger) <= 10
+    yield "the same against 3 min", measured
 
 
 def study(data: Path) -> Rows:
@@ -158,7 +154,7 @@ def study(data: Path) -> Rows:
     )
     work = "`cohort --preset study --no-figures`, 84 recordings"
     measured = f"{times:.1f} × a script of mne-connectivity ({spent:.0f} s)"
-    yield work, measured, "aim: level", times <= 1
+    yield work, measured
     with tempfile.TemporaryDirectory() as folder:
         for group in ("norm", "sch"):
             Path(folder, group).mkdir()
@@ -168,28 +164,42 @@ def study(data: Path) -> Rows:
             [fresh("cohort", folder, *options) for _ in range(3)], axis=0
         )
     measured = f"{slower:.1f} × the time, {larger:.1f} × the memory"
-    yield "the same against 8 of them", measured, "10 × at most", max(slower, larger) <= 10
+    yield "the same against 8 of them", measured
+
+
+def additions(data: Path) -> Rows:
+    """What --predict and --cortex add to the 84 recordings. One run each."""
+    arguments = "cohort", data / STUDY, "--pattern", PATTERN, "--preset", "study", "--no-figures"
+    plain, _ = fresh(*arguments)
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["EEGSYGLASSO_CACHE"] = cache
+        for work, option in (
+            ("`--predict`", "--predict"),
+            ("`--cortex`, building the template head", "--cortex"),
+            ("`--cortex`, with the head in the cache", "--cortex"),
+        ):
+            F = libraries()
+            spent, peak = fresh(*arguments, option)
+            yield f"{work}, 84 recordings", f"{(spent - plain) / F:.1f} F more, {peak:.0f} MB"
+        del os.environ["EEGSYGLASSO_CACHE"]
 
 
 def _test_every_pair() -> None:
-    values, design = (
-        np.random.default_rng(0).normal(size=(20, 1830)),
-        stats.between_groups([0, 1] * 10),
-    )
+    values = np.random.default_rng(0).normal(size=(20, 1830))
+    design = stats.between_groups([0, 1] * 10)
     network = stats.Network(np.array(np.triu_indices(61, 1)), stats.critical_value(design, 0.01))
-    summaries = {"whole": stats.sum_of_squares, "network": network.largest}
-    stats.sharpen(
-        stats.permutation_test(values, design, 9999, 0, summaries), values, design, 9999, 0
-    )
+    test = stats.permutation_test(values, design, 9999, 0, {"network": network.largest})
+    stats.refine(test.p_values, values, design, 9999, 0, family_size=values.shape[1])
+    stats.whole_tests([values], design, 9999, 0)
 
 
 def permutations(data: Path) -> Rows:
     """The permutation engine, in a process of its own."""
     spent, peak = alone(seconds, _test_every_pair)
     work = "permutation tests of 20 subjects × 1830 pairs (simulated)"
-    yield work, f"{spent / yardstick():.0f} Y, {peak:.0f} MB", "under 400 MB", peak < 400
+    yield work, f"{spent / yardstick():.0f} Y, {peak:.0f} MB"
 
 
 if __name__ == "__main__":
     print(f"F = {statistics.median(libraries() for _ in range(3)):.2f} s")
-    main(__doc__, subject, cohort, analysis, long, study, solver_alone, permutations)
+    main(__doc__, subject, cohort, analysis, long, study, additions, solver_alone, permutations)

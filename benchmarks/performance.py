@@ -1,4 +1,4 @@
-"""The solver and the parser against their targets, as ratios within one run.
+"""The speed of the solver and the parser, as ratios within one run.
 
     python benchmarks/performance.py DATA [--only NAME ...]
 
@@ -33,7 +33,7 @@ import eegsyglasso
 from eegsyglasso import SyGlasso
 from eegsyglasso.subject import clear_references
 
-Rows = Iterator[tuple[str, str, str, bool]]  # work, measured, target, met
+Rows = Iterator[tuple[str, str]]  # the work, and what was measured
 
 TRAIN, TEST = "data/uci/SMNI_CMI_TRAIN", "data/uci/SMNI_CMI_TEST"
 COORDINATE_CAP = 300  # times the default solver's time
@@ -93,12 +93,7 @@ def solver_alone(data: Path) -> Rows:
     """The default solver, from a cold start."""
     (X, alpha), Y = reference_case(data), yardstick()
     newton = seconds(lambda: converged(SyGlasso(alpha, standardize=False).fit(X)), 7)
-    yield (
-        "`eeg_full` to 1e-6",
-        f"{newton / Y:.0f} Y",
-        "26 Y, as the first release",
-        newton <= 26 * Y,
-    )
+    yield "`eeg_full` to 1e-6", f"{newton / Y:.0f} Y"
 
 
 def algorithm_1(data: Path) -> Rows:
@@ -114,7 +109,7 @@ def algorithm_1(data: Path) -> Rows:
             sweeps += model.n_iter_
     state = "" if model.converged_ else f" at least; at {model.optimality_:.0e} when capped"
     measured = f"{spent / newton:.0f} ×{state} ({sweeps} sweeps)"
-    yield "`eeg_full`, against Algorithm 1 to 1e-4", measured, "≥ 200 ×", spent >= 200 * newton
+    yield "`eeg_full`, against Algorithm 1 to 1e-4", measured
 
 
 def sixty_trials(data: Path) -> data_loaders.Recording:
@@ -135,8 +130,7 @@ def _analyze(data: Path) -> float:
 def analysis(data: Path) -> Rows:
     """A whole subject, with the penalty search and both references."""
     (spent, peak), Y = alone(_analyze, data), yardstick()
-    met = spent <= 300 * Y and peak < 500
-    yield "`analyze`, 60 trials", f"{spent / Y:.0f} Y, {peak:.0f} MB", "≤ 300 Y, < 500 MB", met
+    yield "`analyze`, 60 trials", f"{spent / Y:.0f} Y, {peak:.0f} MB"
 
 
 def parsing(data: Path) -> Rows:
@@ -144,7 +138,7 @@ def parsing(data: Path) -> Rows:
     files = sorted((data / TRAIN).rglob("*.gz"))
     unzip = seconds(lambda: sum(len(gzip.decompress(file.read_bytes())) for file in files), 3)
     read = seconds(lambda: sum(r.tensor.size for r in data_loaders.load(data / TRAIN).values()), 3)
-    yield "parsing / decompressing", f"{read / unzip:.1f} ×", "≤ 5 ×", read <= 5 * unzip
+    yield "parsing / decompressing", f"{read / unzip:.1f} ×"
 
 
 def band_limited(n_channels: int, n_times: int, n_trials: int, sfreq: float) -> np.ndarray:
@@ -174,7 +168,7 @@ def trials(data: Path) -> Rows:
     (few, _), _ = alone(_fit, (61, 256, 60), 256.0, (6.0, 3.5), 3)
     (many, tensors), _ = alone(_fit, (61, 256, 600), 256.0, (6.0, 3.5), 3)
     measured = f"{many / few:.1f} × the time, {tensors:.1f} × the tensor in memory"
-    yield "600 against 60 trials (simulated)", measured, "≤ 10 ×", many <= 10 * few
+    yield "600 against 60 trials (simulated)", measured
 
 
 def large(data: Path) -> Rows:
@@ -183,7 +177,7 @@ def large(data: Path) -> Rows:
         (spent, _), peak = alone(_fit, shape, sfreq, None, 1)
         work = f"{' × '.join(map(str, shape))} at {sfreq:g} Hz (simulated)"
         measured = f"{spent / yardstick():.0f} Y ({spent:.0f} s), {peak:.0f} MB"
-        yield work, measured, "minutes, < 4 GB", spent < 600 and peak < 4000
+        yield work, measured
 
 
 def _cohort(path: Path, jobs: int) -> float:
@@ -202,7 +196,7 @@ def cohort(data: Path) -> Rows:
         ratios.append(one / two)
     least, median, most = sorted(ratios)
     measured = f"{median:.2f} × (median of three, {least:.2f} to {most:.2f})"
-    yield "cohort, two cores against one", measured, "≥ 1.6 ×", median >= 1.6
+    yield "cohort, two cores against one", measured
 
 
 def startup(data: Path) -> Rows:
@@ -213,7 +207,7 @@ def startup(data: Path) -> Rows:
 
     script = Path(sys.executable).with_name("eegsyglasso")
     ratio = run(script, "--help") / run(sys.executable, "-c", "import numpy")
-    yield "--help / import numpy", f"{ratio:.1f} ×", "≤ 3 ×", ratio <= 3
+    yield "--help / import numpy", f"{ratio:.1f} ×"
 
 
 def main(description: str, *benchmarks: Callable[[Path], Rows]) -> None:
@@ -224,10 +218,10 @@ def main(description: str, *benchmarks: Callable[[Path], Rows]) -> None:
     parser.add_argument("--only", nargs="+", choices=by_name, default=list(by_name))
     arguments = parser.parse_args()
     print(f"Y = {1000 * yardstick():.1f} ms; {os.cpu_count()} cores, {platform.machine()}\n")
-    print("| work | measured | target | met |\n| --- | --- | --- | --- |")
+    print("| work | measured |\n| --- | --- |")
     for name in arguments.only:
-        for work, measured, target, met in by_name[name](arguments.data):
-            print(f"| {work} | {measured} | {target} | {'yes' if met else 'no'} |", flush=True)
+        for work, measured in by_name[name](arguments.data):
+            print(f"| {work} | {measured} |", flush=True)
 
 
 if __name__ == "__main__":

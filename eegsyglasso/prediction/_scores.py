@@ -37,7 +37,8 @@ def with_covariates_removed(task: Task) -> Task:
 
 def p_value(observed: float, by_chance: Array) -> float:
     """Return the share of relabellings, the observed one among them, that do at least as well."""
-    return float(max(np.sum(by_chance >= observed - _TIE), 1) / len(by_chance))
+    n_as_good = int(np.sum(by_chance >= observed - _TIE))
+    return max(n_as_good, 1) / len(by_chance)
 
 
 def interval(task: Task, observed: float, by_chance: Array) -> tuple[float, float]:
