@@ -19,10 +19,11 @@ HOSTILE = {
     "text.parse_math": False,
     "figure.autolayout": True,
     "figure.constrained_layout.use": True,
+    "font.size": 40,
+    "xtick.labelsize": 30,
 }
 STYLED = {
     "font.family": "No Such Font",
-    "font.size": 40,
     "savefig.bbox": "tight",
     "savefig.transparent": True,
     "figure.facecolor": "black",
@@ -53,7 +54,8 @@ def test_a_figure_made_in_python_keeps_the_users_style_but_needs_no_latex(result
         figure = plotting.plot_temporal(result)
         for suffix in ("png", "svg", "pdf"):
             assert saved(figure, suffix)
-    assert not any(label.get_usetex() for label in figure.findobj(mpl.text.Text))
+    labels = [label for label in figure.findobj(mpl.text.Text) if label.get_text()]
+    assert not any(label.get_usetex() or label.get_fontsize() > 12 for label in labels)
     assert figure.get_facecolor() == mpl.colors.to_rgba("ivory")
 
 

@@ -47,7 +47,7 @@ def brain_outline(projection: str) -> list[Stroke]:
     folder = pathlib.Path(spec.origin).parent / "plotting" / "glass_brain_files"
     drawing = json.loads((folder / f"brain_schematics_{projection}.json").read_bytes())
 
-    pieces = defaultdict(list)
+    pieces: dict[tuple[str, float], list[Path]] = defaultdict(list)
     for line in drawing["paths"]:
         style = line["edgecolor"], line["linewidth"]
         pieces[style].extend(_piece(item["pts"]) for item in line["items"])

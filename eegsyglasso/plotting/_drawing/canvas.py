@@ -78,7 +78,7 @@ def new_panels(*rows: Sequence[Panel]) -> list[Axes]:
     """Return the axes of a new figure that has these rows of panels, in reading order."""
     width = max(sum(panel.left + panel.width + panel.right for panel in row) for row in rows)
     row_heights = [max(panel.bottom + panel.height + panel.top for panel in row) for row in rows]
-    figure = _Figure((width, sum(row_heights)), layout="none")
+    figure = _Figure((width, sum(row_heights)))
     FigureCanvasAgg(figure)
 
     axes = []

@@ -1,7 +1,7 @@
 """Electrodes' names, which are most of the text that a cohort's figures hold."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.backend_bases import RendererBase
@@ -52,12 +52,12 @@ class _ScaledLabel(Text):
         self._height = height
 
     def draw(self, renderer: RendererBase) -> None:
-        self.set_fontsize(self._size_in_pixels(renderer) / renderer.points_to_pixels(1))
+        self.set_fontsize(self._size_in_pixels(renderer) / _pixels_per_point(renderer))
         super().draw(renderer)
 
     def _size_in_pixels(self, renderer: RendererBase) -> float:
         (_, bottom), (_, top) = self.get_transform().transform([(0, 0), (0, self._height)])
-        return float(min(top - bottom, renderer.points_to_pixels(_LARGEST_POINTS)))
+        return float(min(top - bottom, _LARGEST_POINTS * _pixels_per_point(renderer)))
 
 
 class _DiscLabel(_ScaledLabel):
@@ -77,6 +77,10 @@ class _DiscLabel(_ScaledLabel):
         pen.set_linewidth(0)
         pen.set_snap(False)
         renderer.draw_path(pen, outline, placement, to_rgba(self.get_color()))
+
+
+def _pixels_per_point(renderer: RendererBase) -> float:
+    return cast(float, renderer.points_to_pixels(1))
 
 
 @lru_cache(maxsize=1024)

@@ -26,7 +26,6 @@ _N_COLOURS = 32
 _REACH = 0.5
 # The map is rounded within about this distance of an electrode, in head radii.
 _ROUNDING = 0.12
-_MARK = {"s": 34, "c": "white", "edgecolors": "black", "linewidths": 1, "zorder": 4}
 
 
 def map_panel(cap: Cap, *, has_bar: bool = False) -> Panel:
@@ -52,16 +51,20 @@ def draw_scalp_map(
         marked = np.zeros(len(values), dtype=bool)
     if not layout.has_head:
         _draw_bars(ax, cap, values, cmap, norm)
-        ax.scatter(values[marked], np.flatnonzero(marked), clip_on=False, **_MARK)
+        _mark(ax, np.column_stack([values[marked], np.flatnonzero(marked)]))
         return
     draw_head(ax)
     _fill(ax, layout.points[layout.on_head], values[layout.on_head], cmap, norm)
     ax.plot(*layout.points[layout.on_head].T, "o", color="black", markersize=1.2, zorder=3)
     if not layout.on_head.all():
         _draw_unplaced(ax, cap, layout, cmap(norm(values)))
-    if marked.any():
-        ax.scatter(*layout.points[marked].T, **_MARK)
+    _mark(ax, layout.points[marked])
     frame_head(ax, layout, room_below=0 if layout.on_head.all() else layout.radius)
+
+
+def _mark(ax: Axes, points: Array) -> None:
+    x, y = points.T
+    ax.scatter(x, y, s=34, c="white", edgecolors="black", linewidths=1, zorder=4, clip_on=False)
 
 
 def _fill(ax: Axes, points: Array, values: Array, cmap: Colormap, norm: Normalize) -> None:
@@ -91,7 +94,8 @@ def _covered_area(points: Array) -> Path:
 def _draw_unplaced(ax: Axes, cap: Cap, layout: ScalpLayout, colours: np.ndarray) -> None:
     """Show the electrodes that have no position as coloured dots below the head."""
     unplaced = ~layout.on_head
-    ax.scatter(*layout.points[unplaced].T, s=120, c=colours[unplaced], edgecolors=OUTLINE_COLOUR)
+    x, y = layout.points[unplaced].T
+    ax.scatter(x, y, s=120, c=colours[unplaced], edgecolors=OUTLINE_COLOUR)
     ax.text(-1.12, -1.0, "no position:", fontsize=8, color=OUTLINE_COLOUR)
     for node in np.flatnonzero(unplaced):
         x, y = layout.points[node]
@@ -103,7 +107,7 @@ def _draw_bars(ax: Axes, cap: Cap, values: Array, cmap: Colormap, norm: Normaliz
     ax.barh(rows, values, color=cmap(norm(values)), edgecolor=OUTLINE_COLOUR, linewidth=0.3)
     open_frame(ax)
     ax.set_yticks(rows, [literal(label) for label in cap.labels], fontsize=_name_points(cap))
-    low, high = norm.inverse([0, 1])
+    low, high = np.asarray(norm.inverse([0, 1]))
     ax.set(xlim=(1.05 * min(low, 0), 1.05 * max(high, 0)), ylim=(len(values), -1))
 
 

@@ -18,12 +18,17 @@ from .fonts import MissingFontWarning, fallback_families
 
 Arguments = ParamSpec("Arguments")
 
-# The figures' text is Unicode that LaTeX cannot set, and their panels are placed beforehand.
 REQUIRED_SETTINGS: Any = {
+    # The figures' text is Unicode that LaTeX cannot set.
     "text.usetex": False,
     "text.parse_math": True,
+    # The panels are placed beforehand, with margins for text of this size.
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
+    "font.size": 10,
+    "axes.labelsize": "medium",
+    "xtick.labelsize": "medium",
+    "ytick.labelsize": "medium",
 }
 # Journals ask for embedded TrueType fonts. A fixed salt makes a rerun give the same SVG file.
 _FILE_SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "eegsyglasso"}
