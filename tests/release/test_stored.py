@@ -5,12 +5,13 @@ Never regenerate them. The cohorts hold only what is read back, to keep them sma
 
 import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 from data_loaders import kind_of
 from eegsyglasso import InputError, load_result, load_study
@@ -50,6 +51,17 @@ def test_a_version_1_result_opens_whole():
     for view in ("lagged", "conduction"):
         with pytest.raises(InputError, match=f"format version 1 has no {view} graph"):
             result.graph(view)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_result_says_that_it_has_no_power_also_once_saved_again(version, tmp_path):
+    older = load_result(HERE / f"simulated_format_{version}.npz")
+    older.save(tmp_path)
+    assert_equal(asdict(load_result(tmp_path)), asdict(older))
+    assert older.spectra is None and older.signal_quality is None and older.settings.views == ()
+    for method in (older.power, older.spectrum):
+        with pytest.raises(InputError, match=r"no power.*versions 1 and 2.*refit is needed"):
+            method()
 
 
 def test_a_version_2_result_opens_whole():

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import pdist, squareform
 
 from data_loaders import InputError, Note
@@ -48,20 +49,21 @@ def lagged_coupling(prepared: "Prepared", settings: Settings) -> LaggedCoupling:
     conditions = list(prepared.trials.values())
     coefficients, onsets = _induced_in_order_of_time(coefficients, conditions, onsets)
     starts = block_starts(len(coefficients), onsets if has_onsets else None, duration)
+    block_sizes = np.diff(starts, append=len(coefficients))
     scores = block_scores(coefficients, starts)
     pairs = Pairs(prepared.labels)
     coupling = pairs.matrix(scores.sum(axis=0), antisymmetric=True)
 
     # Blocks of time allow for bursts and artefacts, and blocks of frequency for steady rhythms.
     # A pair must pass both tests.
-    in_time = family_wise_in_time(scores, np.diff(starts, append=len(coefficients)), settings.seed)
+    in_time = family_wise_in_time(scores, block_sizes, settings.seed)
     in_frequency = _test_in_frequency(coefficients, onsets, settings)
     p_values = pairs.matrix(np.maximum(in_time, in_frequency))
     np.fill_diagonal(p_values, 1)
 
     notes: list[str] = []
     if len(starts) < MIN_BLOCKS:
-        notes.append(_too_few_trials(len(conditions), len(starts), has_onsets))
+        notes.append(_too_few_trials(len(conditions), block_sizes))
     if delayed := out_of_step(significant(coupling, p_values), prepared.positions):
         notes.append(_out_of_step_note([prepared.labels[node] for node in delayed]))
     return LaggedCoupling(coupling, p_values, notes)
@@ -112,12 +114,15 @@ def _missing(why: str) -> LaggedCoupling:
     return LaggedCoupling(None, None, [Note(f"There is no lagged graph: {why}.", "view")])
 
 
-def _too_few_trials(n_trials: int, n_blocks: int, has_onsets: bool) -> Note:
-    why = "neighbouring epochs count as one" if has_onsets else "the evoked response costs one"
+def _too_few_trials(n_trials: int, block_sizes: NDArray[np.intp]) -> Note:
+    if block_sizes.max() > 1:
+        why = "neighbouring epochs count as one"
+    else:
+        why = "removing an evoked response costs one"
     return Note(
         f"{n_trials} trials are too few to test lagged coupling at {SIGNIFICANCE_LEVEL:.0%}, so "
         f"the lagged graph is empty whatever the brain did. The test needs {MIN_BLOCKS} "
-        f"independent pieces of data, and has {n_blocks}, since {why}.",
+        f"independent pieces of data, and has {len(block_sizes)}, since {why}.",
         "view",
     )
 
