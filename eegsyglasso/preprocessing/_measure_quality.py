@@ -73,7 +73,7 @@ def _name_reference(recording: Recording, scalp: Array, recipe: Recipe) -> str:
         return "laplacian"
     if scalp.shape[1] >= _MIN_CHANNELS_FOR_AVERAGE and sums_to_zero(scalp):
         return "average"
-    return getattr(recording, "reference", None) or "unknown"
+    return recording.reference or "unknown"
 
 
 def _mean_blink(

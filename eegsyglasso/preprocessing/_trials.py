@@ -61,10 +61,9 @@ class Trials:
         """The second of the recording at which each trial starts, if that is known."""
         if self.cut is not None:
             return self.starts / self.signals.sfreq
-        onsets = getattr(self.signals, "onsets", None)
-        if onsets is None:
+        if self.signals.onsets is None:
             return None
-        return onsets + self.cropped.start / self.signals.sfreq
+        return self.signals.onsets + self.cropped.start / self.signals.sfreq
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
         """Return a copy of (channel, time) samples that lie within one stretch."""
