@@ -32,20 +32,20 @@ class Corrections:
     """What is changed in the samples as they are read. By default that is nothing."""
 
     hum_frequencies: tuple[float, ...] = ()
-    blink_pattern: Array | None = None  # for every channel of the recording
-    blink_signal: Array | None = None  # for every sample, as `Trials` counts them
+    blink_patterns: Array | None = None  # (channel of the recording, component)
+    blink_signals: Array | None = None  # (component, sample), as `Trials` counts samples
 
     @property
     def changes_samples(self) -> bool:
         """Whether there is anything to correct."""
-        return bool(self.hum_frequencies) or self.blink_signal is not None
+        return bool(self.hum_frequencies) or self.blink_signals is not None
 
     def apply(self, samples: Array, channels: Sequence[int], start: int, sfreq: float) -> None:
         """Correct, in place, unbroken (channel, time) samples that begin at `start`."""
-        if self.blink_pattern is not None and self.blink_signal is not None:
-            signal = self.blink_signal[start : start + samples.shape[1]]
-            if signal.any():
-                samples += np.outer(self.blink_pattern[list(channels)], signal)
+        if self.blink_patterns is not None and self.blink_signals is not None:
+            signals = self.blink_signals[:, start : start + samples.shape[1]]
+            if signals.any():
+                samples += self.blink_patterns[list(channels)] @ signals
         if self.hum_frequencies:
             subtract_hum(samples, self.hum_frequencies, sfreq)
 
@@ -55,7 +55,7 @@ class Inspection:
     """The blinks and the hum of a recording as it came."""
 
     scalp: list[int]  # the channels in which hum was looked for
-    eog: list[int]  # those that follow them in the blinks' pattern
+    eog: list[int]  # those that follow them in the blinks' patterns
     stretches: Stretches
     hum: list[MainsLine]
     blinks: Blinks | None
@@ -83,8 +83,8 @@ def inspect(trials: Trials, wanted: Index, channels: Channels) -> Inspection:
 
     hum = find_hum(trials.sample_windows(wanted, scalp), sfreq)
     labels, positions = channels.labels_of(rows), channels.positions[rows]
-    blinks, eyes = find_blinks(stretches, labels, positions, is_eog=np.isin(rows, eog))
-    return Inspection(scalp, eog, stretches, hum, blinks, eyes.sees_eyes)
+    blinks, sees_eyes = find_blinks(stretches, labels, positions, is_eog=np.isin(rows, eog))
+    return Inspection(scalp, eog, stretches, hum, blinks, sees_eyes)
 
 
 def plan_corrections(inspection: Inspection, channels: Channels) -> Corrections:
@@ -92,10 +92,10 @@ def plan_corrections(inspection: Inspection, channels: Channels) -> Corrections:
     frequencies = tuple(line.frequency for line in inspection.hum)
     if inspection.blinks is None:
         return Corrections(frequencies)
-    pattern = np.zeros(len(channels.names))
-    pattern[inspection.scalp] = inspection.blinks.pattern[: len(inspection.scalp)]
-    signal = blink_correction(inspection.blinks, inspection.stretches)
-    return Corrections(frequencies, pattern, signal)
+    blinks, scalp = inspection.blinks, inspection.scalp
+    patterns = np.zeros((len(channels.names), len(blinks.patterns)))
+    patterns[scalp] = blinks.patterns[:, : len(scalp)].T
+    return Corrections(frequencies, patterns, blink_correction(blinks, inspection.stretches))
 
 
 def describe_corrections(inspection: Inspection, channels: Channels) -> list[Note]:

@@ -40,7 +40,7 @@ def measure_quality(recording: Recording, selection: Selection, recipe: Recipe) 
         peaks = np.unique(np.concatenate(peaks_by_trial))
         as_recorded = TrialReader(trials, channels.measured)
         times, before = _mean_blink(peaks, as_recorded, selection, recipe)
-        if selection.reader.corrections.blink_signal is not None:
+        if selection.reader.corrections.blink_signals is not None:
             _, after = _mean_blink(peaks, selection.reader, selection, recipe)
     return SignalQuality(
         blink_rate=n_blinks / minutes if inspection.sees_eyes else math.nan,

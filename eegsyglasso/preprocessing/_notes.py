@@ -8,9 +8,10 @@ from data_loaders import Note, listing
 from .._settings import Settings
 
 _CORRECTIONS = [
-    "Blinks were looked for on EOG channels and frontal electrodes. During each, the output below "
-    "25 Hz of a minimum-variance spatial filter for the mean blink was replaced by a blink-free "
-    "piece of the same output. Horizontal eye movements were not corrected.",
+    "Blinks were looked for on EOG channels and frontal electrodes. Spatial filters gave the time "
+    "courses of the mean blink's pattern and of up to two further components that came with it. "
+    "During each blink, their part below 25 Hz was replaced by a blink-free piece of the same "
+    "time courses. Horizontal eye movements were not corrected.",
     "Where mains hum at 50 or 60 Hz or a harmonic stood out of the spectrum, it was fitted as a "
     "sinusoid in windows of up to 1 s and subtracted.",
 ]

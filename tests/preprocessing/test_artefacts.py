@@ -133,3 +133,11 @@ def test_closed_eyes_are_kept(shared):
     recording = load(shared("data/studies/motor/S001R02.edf"))["S001R02"]
     prepared = prepare(recording, clean=True)
     assert len(prepared.dropped_trials) <= 3 and not prepared.dropped_channels
+
+
+def test_a_sound_channel_on_which_the_sources_cancel_stays(as_epochs, noise):
+    gains = np.random.default_rng(0).normal(size=(19, 2))
+    gains[9] = 0
+    gains[0] -= gains.sum(axis=0)
+    data = gains @ noise(2, 128 * 20, seed=1) + 0.2 * noise(19, 128 * 20, seed=2)
+    assert not prepare(as_epochs(data - data.mean(axis=0)), clean=True).dropped_channels

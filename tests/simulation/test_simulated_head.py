@@ -95,3 +95,12 @@ def test_continuous_data_on_a_montage_with_places_off_the_cap():
 def test_bad_input_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         simulate_head(**options)
+
+
+def test_one_source_can_be_given_its_own_amplitude():
+    couplings, options = [("F3", "P4", 0, 0)], {"ch_names": CAP, "n_trials": 100}
+    plain = simulate_head(couplings, **options)[0].tensor.var(axis=(1, 2))
+    louder = simulate_head(couplings, amplitude={"P4": 3}, **options)[0].tensor.var(axis=(1, 2))
+    assert (louder - plain)[[2, 10]] == pytest.approx([0, 8e-10], abs=1e-10)
+    with pytest.raises(InputError, match="amplitude names Cz"):
+        simulate_head(couplings, amplitude={"Cz": 3})

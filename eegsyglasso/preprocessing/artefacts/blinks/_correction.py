@@ -22,39 +22,40 @@ _PIECE_SAMPLES = 2**15
 
 
 def blink_correction(blinks: Blinks, stretches: Stretches) -> Array:
-    """Return the signal that, times the blinks' pattern, is added to the samples.
+    """Return the (component, sample) signals that, times the blinks' patterns, are to be added.
 
-    It has a value for every sample up to the end of the last stretch, and is zero outside blinks.
+    They reach to the end of the last stretch, and are zero outside blinks.
     """
-    n_samples = int(stretches.limits[-1, 1])
-    in_blink = np.zeros(n_samples, dtype=bool)
+    in_blink = np.zeros(stretches.limits[-1, 1], dtype=bool)
     for start, stop in blinks.spans:
         in_blink[start:stop] = True
 
-    to_remove, fade, blink_free = np.zeros(n_samples), np.zeros(n_samples), []
+    removed, fades, blink_free = [], [], []
     for start, stop in stretches.limits.tolist():
-        here = slice(start, stop)
-        course = _read_course(blinks.spatial_filter, stretches, start, stop)
-        course -= _baseline(course, ~in_blink[here], stretches.sfreq)
-        to_remove[here], to_insert = _low_frequencies(course, stretches.sfreq)
-        blink_free.append(to_insert[~in_blink[here]])
-        fade[here] = _fade(in_blink[here], stretches.sfreq)
+        here = in_blink[start:stop]
+        courses = _read_courses(blinks.filters, stretches, start, stop)
+        courses -= [_baseline(course, ~here, stretches.sfreq) for course in courses]
+        to_remove, to_insert = _low_frequencies(courses, stretches.sfreq)
+        removed.append(to_remove[:, here])
+        fades.append(_fade(here, stretches.sfreq)[here])
+        blink_free.append(to_insert[:, ~here])
+    inserted = _repeated(np.hstack(blink_free), np.count_nonzero(in_blink))
 
-    replacement = np.zeros(n_samples)
-    replacement[in_blink] = _repeated(np.concatenate(blink_free), int(in_blink.sum()))
     # The two signals are independent, so a cosine and a sine keep the power while they cross.
-    angle = np.pi / 2 * fade
-    return (np.cos(angle) - 1) * to_remove + np.sin(angle) * replacement
+    angle = np.pi / 2 * np.concatenate(fades)
+    correction = np.zeros((len(blinks.filters), len(in_blink)))
+    correction[:, in_blink] = (np.cos(angle) - 1) * np.hstack(removed) + np.sin(angle) * inserted
+    return correction
 
 
-def _read_course(spatial_filter: Array, stretches: Stretches, start: int, stop: int) -> Array:
-    """Return the spatial filter's output at the recorded rate."""
-    used = spatial_filter != 0  # A channel without weight may hold NaN.
+def _read_courses(filters: Array, stretches: Stretches, start: int, stop: int) -> Array:
+    """Return the spatial filters' (component, time) output at the recorded rate."""
     pieces = []
     for begin in range(start, stop, _PIECE_SAMPLES):
         samples = stretches.read(begin, min(begin + _PIECE_SAMPLES, stop))
-        pieces.append(spatial_filter[used] @ samples[used])
-    return np.concatenate(pieces)
+        # An EOG channel may hold NaN, and then has no weight.
+        pieces.append(filters @ np.where(np.isfinite(samples), samples, 0))
+    return np.hstack(pieces)
 
 
 def _baseline(course: Array, is_free: NDArray[np.bool_], sfreq: float) -> Array:
@@ -68,29 +69,30 @@ def _baseline(course: Array, is_free: NDArray[np.bool_], sfreq: float) -> Array:
     return np.interp(times, times[is_free], sums[is_free] / counts[is_free])
 
 
-def _low_frequencies(course: Array, sfreq: float) -> tuple[Array, Array]:
-    """Return the part of a signal that is taken out, and the part that can stand in for it.
+def _low_frequencies(courses: Array, sfreq: float) -> tuple[Array, Array]:
+    """Return the part of the signals that is taken out, and the part that can stand in for it.
 
     The two differ between the two limits, so that the power is kept at every frequency.
     """
     # The cosine transform mirrors the signal at its ends, where a blink may be cut off.
-    spectrum = fft.dct(course)
-    freqs = np.arange(len(course)) * sfreq / (2 * len(course))
+    spectrum = fft.dct(courses)
+    n_times = courses.shape[1]
+    freqs = np.arange(n_times) * sfreq / (2 * n_times)
     kept = np.interp(freqs, [_FULLY_BELOW_HZ, _NOT_ABOVE_HZ], [0, 1])
     return fft.idct(spectrum * (1 - kept)), fft.idct(spectrum * np.sqrt(1 - kept**2))
 
 
 def _fade(in_blink: NDArray[np.bool_], sfreq: float) -> Array:
-    """Return 0 outside blinks, and within them a value that soon rises to 1."""
+    """Return a value that rises from 0 at the edge of a blink to 1 within it."""
     size = 2 * round(_FADE_SECONDS * sfreq) + 1
     # The share of blink samples around a sample is a half at a blink's edge, and 1 within it.
     share = ndimage.uniform_filter1d(in_blink.astype(float), size)
-    return np.where(in_blink, np.clip(2 * share - 1, 0, 1), 0)
+    return np.clip(2 * share - 1, 0, 1)
 
 
 def _repeated(blink_free: Array, n_samples: int) -> Array:
-    """Return `n_samples` of the blink-free signal, which is repeated if it is too short."""
+    """Return `n_samples` of the (component, time) signals, which are repeated if too short."""
     if not blink_free.size:
-        return np.zeros(n_samples)
-    limit = np.quantile(np.abs(blink_free), _CLIP_QUANTILE)
-    return np.resize(blink_free.clip(-limit, limit), n_samples)
+        return np.zeros((len(blink_free), n_samples))
+    limit = np.quantile(np.abs(blink_free), _CLIP_QUANTILE, axis=1, keepdims=True)
+    return blink_free.clip(-limit, limit).take(np.arange(n_samples), axis=1, mode="wrap")

@@ -43,6 +43,11 @@ class EyeChannels:
         """Whether any channel would show a blink."""
         return bool(self.eog or self.frontal)
 
+    @property
+    def usable(self) -> list[int]:
+        """All channels that have a role."""
+        return self.scalp + self.eog
+
     def leads(self, data: Array) -> list[tuple[list[int], Array]]:
         """Return each signal in which blinks may point upwards, after the channels it is from."""
         # The polarity of an EOG channel is not known, so both are tried.

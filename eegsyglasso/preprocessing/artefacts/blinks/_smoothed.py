@@ -1,11 +1,13 @@
 """A smoothed copy of a recording at a low rate, which is small and still shows every blink."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ...._types import Array
 
@@ -15,6 +17,11 @@ Samples = NDArray[np.int64]
 _SMOOTHING_SECONDS = 0.1
 _LOWEST_RATE = 32.0
 _PIECE_SAMPLES = 2**14
+
+_BASELINE_SECONDS = 1.0  # A baseline comes from this much time on each side.
+_WINDOW_SECONDS = 0.6  # Amplitudes and covariances are taken within windows of this length.
+_MAX_WINDOWS = 500
+_LEAST_TOUCHED_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +49,74 @@ class Smoothed:
 
     def around(self, time: int, seconds: float) -> slice:
         """Return the times within `seconds` of one, as far as its stretch goes."""
-        stretch = np.searchsorted(self.borders, time, "right") - 1
+        start, stop = self._stretch_of(time)
         reach = round(seconds * self.rate)
-        start, stop = self.borders[stretch], self.borders[stretch + 1]
         return slice(max(start, time - reach), min(stop, time + reach + 1))
+
+    def near(self, times: list[int], seconds: float) -> NDArray[np.bool_]:
+        """Tell which times lie within `seconds` of any of the given ones, in the same stretch."""
+        is_near = np.zeros(self.data.shape[1], dtype=bool)
+        for time in times:
+            is_near[self.around(time, seconds)] = True
+        return is_near
+
+    def deflection(self, time: int) -> Array:
+        """Return how far each channel lies from its baseline at one time.
+
+        The baseline is the mean of the more ordinary half of the times around it. Each channel's
+        median would do too, but would not keep a linear dependence among the channels.
+        """
+        nearby = self.data[:, self.around(time, _BASELINE_SECONDS)]
+        distance = np.linalg.norm(nearby - np.median(nearby, axis=1, keepdims=True), axis=0)
+        return self.data[:, time] - nearby[:, distance <= np.median(distance)].mean(axis=1)
+
+    def without_baseline(self, signal: Array) -> Array:
+        """Subtract a running median, which unlike a high-pass filter does not smear a blink."""
+        size = 2 * round(_BASELINE_SECONDS * self.rate) + 1
+        result = np.empty_like(signal)
+        for stretch in self.stretches():
+            part = signal[stretch]
+            baseline = np.median(part) if len(part) <= size else ndimage.median_filter(part, size)
+            result[stretch] = part - baseline
+        return result
+
+    def windows(self, avoided: NDArray[np.bool_] | None = None) -> Array:
+        """Return (window, channel, time) data from all over the recording, without its means."""
+        length = self._window_length
+        starts = [
+            start
+            for stretch in self.stretches()
+            for start in range(stretch.start, stretch.stop - length + 1, math.ceil(length / 2))
+        ]
+        times = np.add.outer(starts, np.arange(length))
+        if avoided is not None:
+            # If almost no window is free of the avoided times, the least touched have to serve.
+            overlap = avoided[times].sum(axis=1)
+            times = times[overlap <= np.quantile(overlap, _LEAST_TOUCHED_SHARE)]
+        return self._centred(times)
+
+    def windows_at(self, peaks: list[int]) -> Array:
+        """Return such windows around the `peaks`, each moved to lie within its stretch."""
+        length, times = self._window_length, []
+        for peak in peaks:
+            first, last = self._stretch_of(peak)
+            start = max(first, min(peak - length // 2, last - length))
+            times.append(np.minimum(start + np.arange(length), last - 1))
+        return self._centred(np.array(times))
+
+    @property
+    def _window_length(self) -> int:
+        longest_stretch = int(np.diff(self.borders).max())
+        return min(math.ceil(_WINDOW_SECONDS * self.rate), longest_stretch)
+
+    def _stretch_of(self, time: int) -> tuple[int, int]:
+        stretch = np.searchsorted(self.borders, time, "right") - 1
+        return self.borders[stretch], self.borders[stretch + 1]
+
+    def _centred(self, times: NDArray[np.intp]) -> Array:
+        enough = times[:: math.ceil(len(times) / _MAX_WINDOWS)]
+        windows = self.data[:, enough].transpose(1, 0, 2)
+        return windows - windows.mean(axis=2, keepdims=True)
 
 
 def smooth(stretches: Stretches) -> Smoothed:
