@@ -1,5 +1,6 @@
 from . import electrodes as electrodes
 from ._cohort import Cohort as Cohort
+from ._cohort import Source as Source
 from ._copies import Excerpt as Excerpt
 from ._copies import copies_note as copies_note
 from ._copies import excerpt_of as excerpt_of

@@ -23,6 +23,12 @@ Paths = Annotated[
     ),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
+Pool = Annotated[
+    bool, typer.Option("--pool", help="Join each person's recordings of one group and condition.")
+]
+Cortex = Annotated[
+    bool, typer.Option("--cortex", help="Locate power and lagged coupling in a template brain.")
+]
 Keywords = dict[str, Any]  # the options of one group that the user gave
 
 app = typer.Typer(
@@ -81,11 +87,14 @@ def demo(out: Out = Path("eegsyglasso-demo")) -> None:
 
 @app.command()
 @option_group("source", SOURCE)
-def info(paths: Paths, *, source: Keywords) -> None:
-    """List subjects, groups, trials by condition, and problems."""
+@option_group("design", DESIGN)
+def info(paths: Paths, pool: Pool = False, *, design: Keywords, source: Keywords) -> None:
+    """List subjects, trials and problems, and the design that cohort would test."""
+    from ..groups import Question
+    from ..running import RunOptions
     from ._info import show_info
 
-    show_info(data_loaders.load(paths, **source))
+    show_info(data_loaders.load(paths, **source), Question(**design), RunOptions(pool=pool))
 
 
 @app.command()
@@ -97,15 +106,17 @@ def subject(
     subject: Annotated[
         str | None, typer.Option(metavar="ID", help="Which subject, if there are several.")
     ] = None,
+    cortex: Cortex = False,
     *,
     settings: Keywords,
     source: Keywords,
 ) -> None:
     """Analyse one subject: graphs, figures and a report."""
-    from ._run import analyse_subject
+    from ._run import run_subject_command
 
     bands = settings_by_band(settings)
-    analyse_subject(data_loaders.load(paths, **source, ignore=out), subject, out, bands)
+    found = data_loaders.load(paths, **source, ignore=out)
+    run_subject_command(found, subject, out, bands, cortex)
 
 
 @app.command()
@@ -114,13 +125,25 @@ def subject(
 @option_group("run", RUN)
 @option_group("design", DESIGN)
 def cohort(
-    paths: Paths, out: Out, *, design: Keywords, run: Keywords, settings: Keywords, source: Keywords
+    paths: Paths,
+    out: Out,
+    pool: Pool = False,
+    cortex: Cortex = False,
+    *,
+    design: Keywords,
+    run: Keywords,
+    settings: Keywords,
+    source: Keywords,
 ) -> None:
     """Analyse all subjects and test their design. A rerun resumes."""
-    from ._run import analyse_cohort
+    from ..groups import Question
+    from ..running import RunOptions
+    from ._run import run_cohort_command
 
-    bands = settings_by_band(settings)
-    analyse_cohort(data_loaders.load(paths, **source, ignore=out), out, bands, **design, **run)
+    bands, question = settings_by_band(settings), Question(**design)
+    options = RunOptions(pool=pool, cortex=cortex, progress=True, **run)
+    found = data_loaders.load(paths, **source, ignore=out)
+    run_cohort_command(found, out, bands, question, options)
 
 
 @app.command()

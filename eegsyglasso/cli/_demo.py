@@ -5,58 +5,96 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import typer
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist, pdist, squareform
+
+from data_loaders import electrodes
 
 from .._settings import Settings
+from ..groups import Question, Study
 from ..models import strongest_edges
+from ..running import RunOptions
 from ..simulation import simulate_head
 from ..subject import Result
-from ._run import analyse_cohort
+from ._run import run_cohort_command
 
-SOURCE, TARGET, LAG = "F3", "P4", 90
-STRENGTHS = {"coupled": 0.8, "uncoupled": 0.0}
-N_PER_GROUP = 8  # with six, no single pair passes the false discovery rate
+# One source lies under each of these electrodes.
+_PLACES = ("F3", "P4")
+_LAG_DEGREES = 90
+_COHERENCE_BY_GROUP = {"coupled": 0.8, "uncoupled": 0.0}
+_N_PER_GROUP = 8  # With six, no single pair passes the false discovery rate.
+# fmt: off
 _CAP = (
-    *("Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7"),
-    *("C3", "Cz", "C4", "T8", "CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8", "PO3"),
-    *("PO4", "O1", "Oz", "O2"),
+    "Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7",
+    "C3", "Cz", "C4", "T8", "CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8", "PO3", "PO4",
+    "O1", "Oz", "O2",
 )
+# fmt: on
 
 
 def run_demo(out: Path) -> None:
-    """Simulate two groups of heads, run the cohort analysis, and score it beside a guess."""
+    """Simulate two groups of heads, analyse them, and compare what is found with the truth."""
     typer.echo(
-        f"Simulating two groups of {N_PER_GROUP} heads. In one, a source under {SOURCE} leads a "
-        f"source under {TARGET} by {LAG}°; in the other, the same sources are unconnected."
+        f"Simulating two groups of {_N_PER_GROUP} heads. In one, sources under "
+        f"{' and '.join(_PLACES)} are coupled at a lag; in the other, they are unconnected."
     )
     cohort, truths = {}, {}
-    for seed, group in enumerate(list(STRENGTHS) * N_PER_GROUP):
-        subject, coupling = f"sim{seed + 1:02d}", (SOURCE, TARGET, STRENGTHS[group], LAG)
+    for seed, group in enumerate(list(_COHERENCE_BY_GROUP) * _N_PER_GROUP):
+        subject = f"sim{seed + 1:02d}"
+        coupling = (*_PLACES, _COHERENCE_BY_GROUP[group], _LAG_DEGREES)
         cohort[subject], truths[subject] = simulate_head(
             [coupling], ch_names=_CAP, subject=subject, group=group, seed=seed
         )
-    study = analyse_cohort(cohort, out, [Settings(preset="study")])
-    coupled = [result for result in study.values() if result.group == "coupled"]
-    others = [result for result in study.values() if result.group != "coupled"]
-    found = sum(_joins(r.edges("lagged")[:1], truths[r.subject]) for r in coupled)
-    guessed = sum(_joins(_nearest(r), truths[r.subject]) for r in coupled)
-    false = sum(r.graph("lagged").any() for r in others)
-    typer.echo(
-        "Simulated data: the strongest lagged edge recovered the planted coupling and its "
-        f"direction in {found} of {len(coupled)} coupled heads. Joining the nearest electrodes, "
-        f"with no data, finds it in {guessed} of {len(coupled)}. A false lagged edge appeared in "
-        f"{false} of {len(others)} uncoupled heads, where the test allows 1 in 20."
+    bands, options = [Settings(preset="study")], RunOptions(cortex=True, progress=True)
+    contents = run_cohort_command(cohort, out, bands, Question(), options)
+
+    (study,) = contents.studies.values()
+    typer.echo(_score_on_the_scalp(study, truths))
+    for located in contents.cortex.values():
+        typer.echo(_score_in_the_brain(located.couplings, next(iter(study.values()))))
+
+
+def _score_on_the_scalp(study: Study, truths: dict[str, pd.DataFrame]) -> str:
+    results = list(study.values())
+    coupled = [result for result in results if result.group == "coupled"]
+    uncoupled = [result for result in results if result.group != "coupled"]
+    n_found = sum(_joins(r.edges("lagged").head(1), truths[r.subject]) for r in coupled)
+    n_guessed = sum(_joins(_nearest_pairs(r), truths[r.subject]) for r in coupled)
+    n_false = sum(result.graph("lagged").any() for result in uncoupled)
+    return (
+        f"Simulated data: the strongest lagged edge recovered the planted coupling in {n_found} "
+        f"of {len(coupled)} coupled heads. Joining the nearest electrodes, with no data, finds it "
+        f"in {n_guessed} of {len(coupled)}. A false lagged edge appeared in {n_false} of "
+        f"{len(uncoupled)} uncoupled heads."
+    )
+
+
+def _score_in_the_brain(couplings: pd.DataFrame, result: Result) -> str:
+    located = couplings[couplings["located"]]
+    if located.empty:
+        return "In the template brain, the planted coupling was not located."
+    strongest = located.iloc[0]
+    ends = [[strongest[f"{axis}_{end}"] for axis in "xyz"] for end in "ab"]
+    distances = cdist(ends, electrodes.to_mni(result.positions))
+    above = [result.labels[nearest] for nearest in distances.argmin(axis=1)]
+    verdict = "where it was planted" if set(above) == set(_PLACES) else "not where it was planted"
+    which = "one pair" if len(located) == 1 else f"strongest of {len(located)} pairs"
+    return (
+        f"In the template brain, the {which} of coupled sources lies under {' and '.join(above)}, "
+        f"{verdict}: {strongest['region_a']} and {strongest['region_b']}."
     )
 
 
 def _joins(edges: pd.DataFrame, truth: pd.DataFrame) -> bool:
-    """Tell whether any edge leads from above the source to above the target."""
-    source, target = truth.loc[0, ["source_patch", "target_patch"]]
-    return bool((edges["source"].isin(source) & edges["target"].isin(target)).any())
+    """Tell whether any edge joins the scalp above one source to that above the other."""
+    first, second = truth.loc[0, ["source_patch", "target_patch"]]
+    forwards = edges["source"].isin(first) & edges["target"].isin(second)
+    backwards = edges["source"].isin(second) & edges["target"].isin(first)
+    return bool((forwards | backwards).any())
 
 
-def _nearest(result: Result) -> pd.DataFrame:
-    """Return the closest pairs, as many as the scalp graph has edges, in both directions."""
-    i, j = strongest_edges(squareform(1 / pdist(result.positions)), len(result.edges()))
+def _nearest_pairs(result: Result) -> pd.DataFrame:
+    """Return the closest pairs of electrodes, as many as the scalp graph has edges."""
+    closeness = squareform(1 / pdist(result.positions))
+    sources, targets = strongest_edges(closeness, len(result.edges()))
     names = np.array(result.ch_names)
-    return pd.DataFrame({"source": names[np.r_[i, j]], "target": names[np.r_[j, i]]})
+    return pd.DataFrame({"source": names[sources], "target": names[targets]})

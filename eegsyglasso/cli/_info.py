@@ -1,115 +1,109 @@
-"""Describe what a set of paths holds."""
-
-from collections import defaultdict
-from collections.abc import Mapping
+"""Describe what a set of paths holds, and the design that a run would test."""
 
 import pandas as pd
 import typer
-from tqdm import tqdm
 
-from data_loaders import Cohort, InputError, Recording, find_cut, listing, signals_of
+from data_loaders import Cohort, InputError, kind_of, listing
 
-from ..report.quality import skipped_files
+from ..groups import Plan, Question
+from ..running import DesignPreview, RunOptions, preview_design
+from ._listing import Listing, problems, read_all
 
 
-def show_info(cohort: Cohort) -> None:
-    """Print a row for each subject, then all problems; exit with 1 if some are unreadable."""
-    rows, errors = {}, []
-    owners: dict[str, list[str]] = defaultdict(list)
-    for subject in tqdm(cohort, "Reading", unit="subject", leave=False, disable=None):
-        try:
-            recording = cohort[subject]
-            rows[subject], more = _describe(recording)
-        except InputError as error:
-            errors.append(str(error))
-        except Exception as error:  # One odd file must not hide what the others hold.
-            errors.append(f"{subject} cannot be read ({type(error).__name__}: {error}).")
-        else:
-            for problem in problems(recording) + more:
-                owners[problem].append(subject)
-    if not rows:
-        raise InputError(listing(errors, 5, "\n"))
+def show_info(cohort: Cohort, question: Question, options: RunOptions) -> None:
+    """Print any doubt about who is who, a row for each subject, the design, and all problems.
 
-    table = pd.DataFrame([_identity(cohort, s) | row for s, row in rows.items()], dtype=object)
-    last = [name for name in ("conditions", "events") if name in table]
-    table = table[[*table.columns.drop(last), *last]]
-    typer.echo(table.fillna("-").to_string(index=False))
-    groups = ", ".join(f"{n} {name}" for name, n in table.groupby("group").size().items())
-    persons = f" Persons: {table['person'].nunique()}." if "person" in table else ""
-    typer.echo(f"\nSubjects: {len(table)} ({groups}).{persons} Trials: {table['trials'].sum()}.")
-    if columns := _other_columns(cohort):
-        typer.echo(f"Columns for --covariate and --predictor: {columns}.")
+    Exit with 1 if some subjects are unreadable. A design that a run would refuse is an error,
+    but only after the rest has been printed.
+    """
+    found = read_all(cohort)
+    if not found.rows:
+        raise InputError(listing(found.errors, 5, "\n"))
+    try:
+        design = preview_design(cohort, question, options, found.facts, found.unreadable)
+    except InputError:
+        _show_subjects(cohort, found)
+        _show_problems(found, problems(cohort))
+        raise
 
-    remarks = errors + problems(cohort)
-    for problem, subjects in owners.items():
-        everyone = len(subjects) == len(rows) > 2
-        remarks.append(f"{'Every subject' if everyone else ', '.join(subjects)}: {problem}")
-    typer.echo("Problems:" if remarks else "No problems found.")
-    for remark in remarks:
-        typer.echo(f"- {remark}")
-    if errors:
+    notes = list(dict.fromkeys([*problems(cohort), *design.notes]))
+    for note in notes:
+        if kind_of(note) == "people":
+            typer.echo(f"Check first: {note}\n")
+    _show_subjects(cohort, found)
+    _show_design(design)
+    _show_problems(found, notes)
+    if found.errors:
         raise typer.Exit(1)
 
 
-def problems(source: Cohort | Recording) -> list[str]:
-    """Return the skipped files and the notes of a cohort or a recording."""
-    return (
-        skipped_files(zip(source.skipped["file"], source.skipped["reason"], strict=True))
-        + source.notes
-    )
+def _show_subjects(cohort: Cohort, found: Listing) -> None:
+    table = pd.DataFrame(found.rows, dtype=object)
+    widest = [name for name in ("conditions", "events") if name in table]
+    table = table[[*table.columns.drop(widest), *widest]]
+    typer.echo(table.fillna("-").to_string(index=False))
+
+    subjects = table.drop_duplicates("subject")
+    groups = ", ".join(f"{n} {name}" for name, n in subjects.groupby("group").size().items())
+    totals = f"Subjects: {len(subjects)} ({groups})."
+    if "person" in table:
+        totals += f" Persons: {table['person'].nunique()}."
+    typer.echo(f"\n{totals} Trials: {table['trials'].sum()}.")
+    if columns := _other_columns(cohort):
+        typer.echo(f"Columns for --covariate and --predictor: {', '.join(columns)}.")
 
 
-def _identity(cohort: Cohort, subject: str) -> dict[str, object]:
-    source = cohort.source(subject)
-    row: dict[str, object] = {"subject": subject, "group": source.group or "no group"}
-    if source.person:
-        row["person"] = source.person
-    fields = {
-        name: value for name, value in source.fields.items() if name not in ("group", "person")
-    }
-    return row | {f"{{{name}}}": value for name, value in fields.items()}
+def _show_design(design: DesignPreview) -> None:
+    main, *interactions = design.plans
+    typer.echo(f"\nDesign: {_in_words(main, design.question)}.")
+    for plan in interactions:
+        typer.echo(f"Also tested: whether that change differs between {listing(plan.levels)}.")
+    typer.echo(design.cells.fillna("-").to_string(index=False) + "\n")
 
 
-def _describe(recording: Recording) -> tuple[dict[str, object], list[str]]:
-    """Return a recording's row and its problems. Continuous data is counted, and not cut."""
-    signals = signals_of(recording)
-    row: dict[str, object] = {
-        "channels": len(recording.ch_names),
-        "scalp": len(recording.ch_names) - len(recording.excluded),
-        "samples": round(recording.sfreq) if recording.continuous else signals.n_times,
-        "Hz": f"{recording.sfreq:g}",
-    }
-    if not recording.continuous:
-        trials = recording.trials
-        conditions = trials["condition"] + trials["error"].map({True: " err", False: ""})
-        counts = conditions.value_counts().sort_index()
-        return row | {"trials": len(trials), "conditions": _tally(dict(counts))}, []
-    try:
-        n_trials, remarks = len(find_cut(signals, None, 0.0, 1.0).kept), []
-    except InputError as error:
-        n_trials, remarks = 0, [f"Cut into seconds, {error}"]
-    row |= {"trials": n_trials, "conditions": f"continuous: {n_trials}"}
-    row["seconds"] = f"{round(signals.n_times / recording.sfreq, 1):g}"
-    if events := {name: len(signals.events[name]) for name in sorted(signals.event_names)}:
-        row["events"] = _tally(events)
-    return row, remarks
+def _in_words(plan: Plan, question: Question) -> str:
+    if plan.kind == "none":
+        return "nothing is tested, since there are no two groups or conditions to compare"
+    levels = " against ".join(plan.levels)
+    if plan.kind in ("groups", "omnibus"):
+        text = f"{levels}, as independent groups of {plan.n_people} people in all"
+    elif plan.kind in ("paired", "repeated"):
+        text = f"{levels}, within each of {plan.n_people} people"
+    elif question.within:
+        change = " less ".join(question.within)
+        text = f"{question.predictor} as a predictor of {change}, in {plan.n_people} people"
+    else:
+        text = f"{question.predictor} as a predictor, in {plan.n_people} people"
+    if question.covariates:
+        text += f", adjusted for {listing(question.covariates)}"
+    return text
 
 
-def _tally(counts: Mapping[str, int]) -> str:
-    return listing((f"{name}: {n}" for name, n in counts.items()), 20)
+def _show_problems(found: Listing, notes: list[str]) -> None:
+    remarks = found.errors + [note for note in notes if kind_of(note) != "people"]
+    for problem, names in found.problems.items():
+        is_everyones = len(names) == len(found.rows) > 2
+        remarks.append(f"{'Every subject' if is_everyones else ', '.join(names)}: {problem}")
+    if remarks:
+        typer.echo("Problems:")
+    elif not notes:
+        typer.echo("No problems found.")
+    for remark in remarks:
+        typer.echo(f"- {remark}")
 
 
-def _other_columns(cohort: Cohort) -> str:
+def _other_columns(cohort: Cohort) -> list[str]:
     """Describe the columns of the table that vary, and do not just repeat who is who."""
     table, described = cohort.table, []
-    people = table["person"].fillna(table.index.to_series()).nunique()
+    n_people = table["person"].fillna(table.index.to_series()).nunique()
     for name, column in table.drop(columns=["group", "person"]).items():
         if column.dtype.kind == "f" and column.nunique() > 1:
             values = f"{column.min():g} to {column.max():g}"
-        elif 1 < column.nunique() < people:
+        elif 1 < column.nunique() < n_people:
             values = listing(sorted(set(column.dropna())), 5)
         else:
             continue
-        missing = f"; {column.isna().sum()} missing" if column.isna().any() else ""
-        described.append(f"{name} ({values}{missing})")
-    return ", ".join(described)
+        if n_missing := column.isna().sum():
+            values += f"; {n_missing} missing"
+        described.append(f"{name} ({values})")
+    return described

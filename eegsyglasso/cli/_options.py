@@ -21,6 +21,12 @@ SOURCE = {
     "group_column": Option(
         "--group-column", str, metavar="NAME", help="The column of groups there or in BIDS."
     ),
+    "person_column": Option(
+        "--person-column",
+        str,
+        metavar="NAME",
+        help="The column there that says whose each file is.",
+    ),
     "pattern": Option(
         "--pattern", str, metavar="PATTERN", help="Fields in each path, as in {group}/{person}.edf."
     ),
@@ -61,8 +67,9 @@ DESIGN = {
     ),
 }
 
-# These are the other keywords of run_cohort.
+# These are further keywords of run_cohort.
 RUN = {
+    "predict": Option("--predict", bool, help="Find out how well a new person can be predicted."),
     "jobs": Option("--jobs", int, metavar="N", help="Worker processes. Default: one a core."),
     "scheduler": Option("--scheduler", str, metavar="ADDRESS", help="Run on this Dask cluster."),
     "figures": Option(
@@ -154,6 +161,12 @@ SETTINGS = {
         help="Penalties, light, cv or ebic. Default: by density.",
     ),
     "lagged": Option("--lagged/--no-lagged", bool, help="Also test for coupling at a lag."),
+    "views": Option(
+        "--view",
+        list[str],
+        metavar="NAME",
+        help="Also test coh, imcoh, wpli, plv or aec. Repeatable.",
+    ),
     "refit": Option("--refit", bool, help="Refit the kept edges without penalty."),
     "trial_graph": Option("--trial-graph", bool, help="Also fit a graph over trials."),
     "solver": Option(

@@ -1,23 +1,28 @@
 """Run an analysis, and sum it up on the terminal."""
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import typer
 
-from data_loaders import Cohort, InputError, Recording
+from data_loaders import Cohort, InputError, Recording, listing
 
+from .. import report, running
 from .._settings import Settings
-from ..groups import Study, corrected
-from ..report.findings import cohort_findings, subject_findings
-from ..report.quality import data_quality
-from ..running import run_bands, run_subject_bands
+from ..groups import Question
 from ..storage import REPORT
-from ._info import problems
+from ._listing import problems
+
+# The terminal shows this many of a run's failures or remarks. Its files have them all.
+_MOST_LINES = 3
 
 
-def analyse_subject(cohort: Cohort, subject: str | None, out: Path, bands: list[Settings]) -> None:
+def run_subject_command(
+    cohort: Cohort, subject: str | None, out: Path, bands: list[Settings], cortex: bool
+) -> None:
     """Analyse the named subject, or the only one."""
     if subject is None and len(cohort) > 1:
         raise InputError(
@@ -25,38 +30,59 @@ def analyse_subject(cohort: Cohort, subject: str | None, out: Path, bands: list[
             f"command. Subjects present: {', '.join(cohort)}."
         )
     recording = cohort[next(iter(cohort)) if subject is None else subject]
-    for band, result in run_subject_bands(recording, out, bands, progress=True).items():
-        title = f"{result.title}, {band}" if len(bands) > 1 else result.title
-        state = "converged" if result.converged else "stopped"
-        typer.echo(
-            f"{title}: {state} at a violation of {result.optimality:.1e} after "
-            f"{result.n_iter} iterations."
-        )
-        _bullets(dict.fromkeys([*subject_findings(result), *data_quality(result)]))
-    _bullets(problems(cohort))
+    contents = running.analyse_recording(
+        recording, out, bands, cortex=cortex, progress=True, command=_command_line()
+    )
+    typer.echo(report.subject_summary(contents))
+    _warn([*contents.notes, *problems(cohort)])
     typer.echo(f"Report: {out / REPORT}")
 
 
-def analyse_cohort(
-    cohort: Mapping[str, Recording], out: Path, bands: list[Settings], **keywords: Any
-) -> Study:
-    """Analyse all subjects, and return the first band's study; exit with 1 if some failed."""
-    limits = [settings.band for settings in bands]
-    studies = run_bands(cohort, out, limits, bands[0], progress=True, **keywords)
-    prefixes = {band: f"{band}: " if len(studies) > 1 else "" for band in studies}
-    for band, study in studies.items():
-        counts = f"{len(study) - len(study.reused)} fitted, {len(study.reused)} reused"
-        typer.echo(f"{prefixes[band]}{counts}, {len(study.failed)} failed.")
-    _bullets(cohort_findings(studies, corrected(studies)))
-    typer.echo(f"Report, with what was left out of each subject: {out / REPORT}")
-    for band, study in studies.items():
-        for subject, reason in study.failed.items():
-            typer.echo(f"Error: {prefixes[band]}{subject} failed: {reason}", err=True)
-    if any(study.failed for study in studies.values()):
+def run_cohort_command(
+    cohort: Mapping[str, Recording],
+    out: Path,
+    bands: list[Settings],
+    question: Question,
+    options: running.RunOptions,
+) -> report.CohortContents:
+    """Analyse all subjects, and exit with 1 if some failed."""
+    run = running.analyse_cohort(cohort, out, bands, question, options, _command_line())
+    typer.echo(report.cohort_summary(run.contents))
+    _warn(run.contents.notes)
+    typer.echo(_counts(run))
+    typer.echo(f"Report: {out / REPORT}")
+
+    studies = run.contents.studies
+    failures = {name: why for study in studies.values() for name, why in study.failed.items()}
+    for subject, reason in list(failures.items())[:_MOST_LINES]:
+        typer.echo(f"Error: {subject} failed: {reason}", err=True)
+    if len(failures) > _MOST_LINES:
+        typer.echo(f"All {len(failures)} failures are in {out / 'failed.tsv'}.", err=True)
+    if failures:
         raise typer.Exit(1)
-    return next(iter(studies.values()))
+    return run.contents
 
 
-def _bullets(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        typer.echo(f"- {sentence}")
+def _counts(run: running.CohortRun) -> str:
+    """Say how many fits were made, reused and lost, over all bands."""
+    studies = run.contents.studies.values()
+    n_reused = sum(len(study.reused) for study in studies)
+    n_fitted = sum(len(study) for study in studies) - n_reused
+    n_failed = sum(len(study.failed) for study in studies)
+    text = f"{n_fitted} fitted, {n_reused} reused, {n_failed} failed"
+    if len(studies) > 1:
+        text += f" over {len(studies)} bands"
+    if run.n_copies:
+        text += f"; {run.n_copies} left out as copies"
+    return f"{text}."
+
+
+def _warn(notes: Iterable[str]) -> None:
+    if text := listing(notes, _MOST_LINES, separator="\n"):
+        typer.echo(text, err=True)
+
+
+def _command_line() -> str:
+    """Return the command as it was typed, without any password in an address."""
+    arguments = [re.sub(r"://[^/]*@", "://", argument) for argument in sys.argv[1:]]
+    return shlex.join(["eegsyglasso", *arguments])

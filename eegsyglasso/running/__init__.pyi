@@ -1,4 +1,10 @@
+from ._cohort import CohortRun as CohortRun
+from ._cohort import analyse_cohort as analyse_cohort
+from ._options import RunOptions as RunOptions
+from ._preview import DesignPreview as DesignPreview
+from ._preview import RecordingFacts as RecordingFacts
+from ._preview import preview_design as preview_design
 from ._run import run_bands as run_bands
 from ._run import run_cohort as run_cohort
+from ._subject import analyse_recording as analyse_recording
 from ._subject import run_subject as run_subject
-from ._subject import run_subject_bands as run_subject_bands

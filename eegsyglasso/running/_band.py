@@ -1,22 +1,30 @@
 """How far the subjects of one band have come in a run."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from data_loaders import Excerpt
+
+from .. import storage
 from .._settings import Settings
+from .._types import Array
 from ..preprocessing import Survey
 from ._agree import Agreement, agree
+from ._copies import Copies
 from ._setup import SubjectSetup
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Overview:
     """What agreeing and resuming need to know of a subject, without its samples."""
 
     survey: Survey
     fingerprint: str
+    excerpt: Excerpt  # by which copies are recognized
+    positions: dict[str, Array]  # of every channel of the recording, by label
     description: dict[str, Any]  # These fields of a `Result` can change without a refit.
 
 
@@ -35,8 +43,11 @@ class BandProgress:
         self.settings = settings
         self.subjects = list(subjects)  # those that are not excluded
         self.failed: dict[str, str] = {}
+        self.notes_on_folders: dict[str, list[str]] = {}  # such as that a figure is missing
+        self.copies = Copies(subjects=[], notes=[])
         self.refitted: set[str] = set()
         self.agreement = Agreement()
+        self._folder_names = _folder_names(self.subjects)
         self._as_asked = SubjectSetup.as_asked(settings)
         self._overviews: dict[tuple[str, SubjectSetup], Overview] = {}
         # The setups that have been proposed for each subject since the last exclusion.
@@ -49,9 +60,17 @@ class BandProgress:
         """Whether every subject's folder holds its fit under a confirmed agreement."""
         return self.agreement.confirmed and not self.to_fit()
 
+    def folder_of(self, subject: str) -> Path:
+        """Return the folder of a subject's results."""
+        return self.folder / self._folder_names[subject]
+
     def overview(self, subject: str) -> Overview:
         """Return the subject's overview under the user's own settings."""
         return self._overviews[subject, self._as_asked]
+
+    def agreed_survey(self, subject: str) -> Survey:
+        """Return the subject's survey under the last setup that was proposed for it."""
+        return self._overviews[subject, self._proposed[subject][-1]].survey
 
     def to_survey(self) -> dict[str, SubjectSetup]:
         """Return the subjects whose latest setup has not been surveyed, with that setup."""
@@ -89,12 +108,13 @@ class BandProgress:
             if self._written.get(subject) != setup
         }
 
-    def record_written(self, subject: str) -> None:
-        """Note that the subject's folder now holds a fit under its agreed setup."""
+    def record_written(self, subject: str, notes: list[str]) -> None:
+        """Record that the subject's folder now holds a fit under its agreed setup."""
+        self.notes_on_folders[subject] = notes
         self._written[subject] = self.agreement.setups[subject]
 
     def record_failed_fit(self, subject: str, reason: str) -> None:
-        """Note that the subject cannot be fitted under its agreed setup."""
+        """Record that the subject cannot be fitted under its agreed setup."""
         self._failed_fits[subject, self.agreement.setups[subject]] = reason
 
     def exclude(self, reasons: Mapping[str, str]) -> None:
@@ -127,3 +147,13 @@ class BandProgress:
     def _tensor_size(self, subject: str) -> int:
         survey = self.overview(subject).survey
         return len(survey.labels) * survey.n_times * survey.n_trials
+
+
+def _folder_names(subjects: Iterable[str]) -> dict[str, str]:
+    """Name each subject's folder, so that they differ also on file systems that ignore case."""
+    names = {subject: storage.safe_name(subject) for subject in subjects}
+    counts = Counter(name.casefold() for name in names.values())
+    return {
+        subject: name if counts[name.casefold()] == 1 else f"{name}-{storage.short_hash(subject)}"
+        for subject, name in names.items()
+    }

@@ -1,22 +1,39 @@
 """The flow of a cohort's run: survey, agree, fit, compare, write."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 
-from data_loaders import InputError, Note, Recording
+from data_loaders import InputError, Recording
 
 from .. import storage
 from .._settings import Settings
-from ..groups import Question, Study, corrected
+from ..groups import Question
+from ..report import CohortContents
+from ..subject import check_views
 from ._band import BandProgress
-from ._fit import Fitter, subject_folders
+from ._command import cohort_call
+from ._compare import compare
+from ._cortex import refuse_unlocatable
+from ._drawing import warm_up_drawing
+from ._extras import Extras
+from ._fit import Fitter
+from ._jobs import JobRunner
 from ._options import RunOptions, band_folders
+from ._pooling import can_pool
 from ._roster import Roster, enrol
-from ._survey import survey
-from ._workers import start_workers
+from ._survey import set_aside_copies, survey
+from ._workers import Workers, start_workers
 from ._write import write_cohort
+
+
+@dataclass(frozen=True)
+class CohortRun:
+    """What a finished run found."""
+
+    contents: CohortContents
+    n_copies: int  # how many subjects were left out as copies of others
 
 
 def analyse_cohort(
@@ -25,10 +42,17 @@ def analyse_cohort(
     settings_by_band: Sequence[Settings],
     question: Question,
     options: RunOptions,
-) -> dict[str, Study]:
-    """Analyse a cohort in one or more bands, and return each band's study by the band's name."""
+    command: str | None = None,
+) -> CohortRun:
+    """Analyse a cohort in one or more bands.
+
+    The report shows `command` as the way to repeat the run, or by default a Python call.
+    """
+    command = command or cohort_call(out, settings_by_band, question, options)
+    for settings in settings_by_band:
+        check_views(settings)
     folders = band_folders(out, settings_by_band)
-    roster = enrol(cohort, question, options.table, settings_by_band[0])
+    roster = enrol(cohort, question, options, settings_by_band[0])
     bands = {
         name: BandProgress(name, folder, settings, roster.entries)
         for (name, folder), settings in zip(folders.items(), settings_by_band, strict=True)
@@ -37,24 +61,42 @@ def analyse_cohort(
         for folder in dict.fromkeys([out, *folders.values()]):
             stack.enter_context(storage.lock(folder))
         workers = stack.enter_context(start_workers(options))
-        fitter = Fitter(out, roster, workers, draw=options.figures)
 
-        # A cohort of like recordings takes one round. Another is needed to check setups that
-        # differ from what the user asked for, and to agree anew when a subject has failed.
-        while not all(band.is_finished for band in bands.values()):
-            survey(bands, roster, workers)
-            _refuse_an_empty_band(bands, out)
-            for band in bands.values():
-                band.agree(options.equalize_trials)
-            if all(band.agreement.confirmed for band in bands.values()):
-                fitter.fit(bands)
-
-        studies = {name: _study(band, roster) for name, band in bands.items()}
-        comparisons = corrected(studies)
-        return write_cohort(out, studies, comparisons, workers)
+        _survey_agree_and_fit(bands, roster, out, options, workers)
+        with warm_up_drawing(workers, bands.values()):
+            contents = compare(bands, roster, command)
+        contents = write_cohort(out, contents, options, workers)
+    return CohortRun(contents, n_copies=max(len(band.copies.subjects) for band in bands.values()))
 
 
-def _refuse_an_empty_band(bands: Mapping[str, BandProgress], out: Path) -> None:
+def _survey_agree_and_fit(
+    bands: Mapping[str, BandProgress],
+    roster: Roster,
+    out: Path,
+    options: RunOptions,
+    workers: Workers,
+) -> None:
+    """Bring every subject's folder up to date, or find out why the subject must be left out."""
+    runner = JobRunner(workers, len({entry.reading for entry in roster.entries.values()}))
+    fitter = Fitter(out, roster, runner, Extras(figures=options.figures, cortex=options.cortex))
+
+    survey(bands, roster, runner)
+    set_aside_copies(bands, roster)
+    # A cohort of like recordings takes one round. Another is needed to check setups that differ
+    # from what the user asked for, and to agree anew when a subject has failed.
+    while not all(band.is_finished for band in bands.values()):
+        _refuse_an_empty_band(bands, roster, out)
+        for band in bands.values():
+            band.agree(options.equalize_trials)
+        if all(band.agreement.confirmed for band in bands.values()):
+            if options.cortex:
+                refuse_unlocatable(bands.values())
+            fitter.fit(bands)
+        else:
+            survey(bands, roster, runner)
+
+
+def _refuse_an_empty_band(bands: Mapping[str, BandProgress], roster: Roster, out: Path) -> None:
     for band in bands.values():
         if band.subjects:
             continue
@@ -62,37 +104,8 @@ def _refuse_an_empty_band(bands: Mapping[str, BandProgress], out: Path) -> None:
         message += f" in the band {band.name}." if len(bands) > 1 else "."
         if (out / storage.REPORT).exists():
             message += f" What {out} holds is of an earlier run."
+        if can_pool(roster.entries.values()):
+            message += " To fit each person's recordings together, add --pool."
         for subject, reason in sorted(band.failed.items()):
             message += f"\n  {subject}: {reason}"
         raise InputError(message)
-
-
-def _study(band: BandProgress, roster: Roster) -> Study:
-    """Return what a finished band's folder holds."""
-    subjects, question = sorted(band.subjects), roster.question
-    folders = subject_folders(roster.entries)
-    return Study(
-        folder=band.folder,
-        folders={subject: folders[subject] for subject in subjects},
-        failed=dict(sorted(band.failed.items())),
-        reused=[subject for subject in subjects if subject not in band.refitted],
-        notes=[*band.agreement.notes, *_notes_on_copies(band, roster), *roster.notes],
-        contrast=None if question.contrast is None else list(question.contrast),
-        within=None if question.within is None else list(question.within),
-        covariates=list(question.covariates),
-        predictor=question.predictor,
-        variables=roster.variables.loc[subjects].to_dict(),
-    )
-
-
-def _notes_on_copies(band: BandProgress, roster: Roster) -> list[Note]:
-    by_content = defaultdict(list)
-    for subject in sorted(band.subjects):
-        entry = roster.entries[subject]
-        chosen_trials = entry.condition if entry.selects_trials else None
-        by_content[band.overview(subject).fingerprint, chosen_trials].append(subject)
-    return [
-        Note(f"{', '.join(same)} hold identical data, yet count as separate recordings.", "quality")
-        for same in by_content.values()
-        if len(same) > 1
-    ]

@@ -1,26 +1,23 @@
 """The third step of a run: fit the subjects and write their folders, reusing earlier fits."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from data_loaders import InputError, Recording
+from data_loaders import InputError
 
 from .. import __version__, storage
 from .._settings import Settings
-from ..report import figures
-from ..subject import Result, analyze_subject, load_result, subject_files
+from ..subject import Result, analyze_subject, load_result
 from ._band import BandProgress
 from ._entry import Entry
-from ._jobs import Job, run_jobs
+from ._extras import Extras, FolderContent, extras_that_still_hold
+from ._jobs import Job, JobRunner, Reading
 from ._roster import Roster
 from ._survey import describe
-from ._workers import Failure, Workers
-
-Files = dict[str, bytes]  # the content of a folder, by file name
+from ._workers import Failure
 
 
 @dataclass(frozen=True)
@@ -29,59 +26,41 @@ class Fitter:
 
     out: Path
     roster: Roster
-    workers: Workers
-    draw: bool  # whether each subject's folder gets figures
+    runner: JobRunner
+    extras: Extras
 
     def fit(self, bands: Mapping[str, BandProgress]) -> None:
         """Fit the subjects that come next, or reuse what an earlier run stored for them."""
-        folders = subject_folders(self.roster.entries)
-        fits, rewrites = [], {}
+        fits, updates = [], {}
         for band, subject in _next_subjects(bands.values()):
-            entry, folder = self.roster.entries[subject], band.folder / folders[subject]
+            entry, folder = self.roster.entries[subject], band.folder_of(subject)
             settings = band.agreement.setups[subject].applied_to(band.settings)
-            stored = _reusable_result(folder, band, entry, settings)
+            stored = _reusable_result(band, entry, settings)
             if stored is None:
-                work = partial(_fit_subject, settings=settings, draw=self.draw)
+                work = partial(_fit_subject, settings=settings, extras=self.extras)
                 fits.append(Job(band.name, entry, work))
                 band.refitted.add(subject)
                 continue
             result = _described_anew(stored, band.overview(subject).description)
-            if result is stored and storage.is_complete(folder, self._figure_names(result)):
-                band.record_written(subject)
+            if result is stored and storage.is_complete(folder, self.extras.names(result)):
+                band.record_written(subject, notes=[])
                 continue
-            # The figures still hold if the title does, since they show no more of a description.
-            kept = storage.subject_figures(folder) if result.title == stored.title else {}
-            rewrites[band.name, subject] = partial(_folder_content, result, self.draw, kept)
+            kept = extras_that_still_hold(storage.intact_files(folder), stored, result)
+            updates[band.name, subject] = partial(self.extras.folder_content, result, kept)
 
-        for job, files in run_jobs(fits, self.workers, "Fitting"):
-            subject = job.entry.subject
-            self._write(bands[job.band], subject, folders[subject], files)
-        for (name, subject), files in self.workers.run(rewrites, "Updating"):
-            self._write(bands[name], subject, folders[subject], files)
+        for job, content in self.runner.run(fits, "Fitting"):
+            self._write(bands[job.band], job.entry.subject, content)
+        for (name, subject), content in self.runner.workers.run(updates, "Updating"):
+            self._write(bands[name], subject, content)
 
-    def _figure_names(self, result: Result) -> list[str]:
-        if not self.draw:
-            return []
-        return [figure.file_name for figure in figures.subject_figures(result)]
-
-    def _write(self, band: BandProgress, subject: str, name: str, files: Files | Failure) -> None:
-        if isinstance(files, Failure):
-            band.record_failed_fit(subject, files.reason)
+    def _write(self, band: BandProgress, subject: str, content: FolderContent | Failure) -> None:
+        if isinstance(content, Failure):
+            band.record_failed_fit(subject, content.reason)
             return
         storage.retract(self.out)
         storage.retract(band.folder)
-        storage.publish_subject(band.folder / name, files)
-        band.record_written(subject)
-
-
-def subject_folders(subjects: Iterable[str]) -> dict[str, str]:
-    """Name each subject's folder, so that they differ also on file systems that ignore case."""
-    names = {subject: storage.safe_name(subject) for subject in subjects}
-    counts = Counter(name.casefold() for name in names.values())
-    return {
-        subject: name if counts[name.casefold()] == 1 else f"{name}-{storage.short_hash(subject)}"
-        for subject, name in names.items()
-    }
+        storage.publish_subject(band.folder_of(subject), content.files)
+        band.record_written(subject, content.notes)
 
 
 def _next_subjects(bands: Iterable[BandProgress]) -> list[tuple[BandProgress, str]]:
@@ -97,12 +76,10 @@ def _next_subjects(bands: Iterable[BandProgress]) -> list[tuple[BandProgress, st
     return waiting
 
 
-def _reusable_result(
-    folder: Path, band: BandProgress, entry: Entry, settings: Settings
-) -> Result | None:
+def _reusable_result(band: BandProgress, entry: Entry, settings: Settings) -> Result | None:
     """Return the stored result, if this release fitted the same data with the same settings."""
     try:
-        stored = load_result(folder / storage.RESULT)
+        stored = load_result(band.folder_of(entry.subject) / storage.RESULT)
     except storage.NewerFormatError:
         raise
     except InputError:
@@ -125,15 +102,12 @@ def _described_anew(stored: Result, description: Mapping[str, Any]) -> Result:
     return replace(stored, **description, notes=notes)
 
 
-def _fit_subject(entry: Entry, recording: Recording, settings: Settings, draw: bool) -> Files:
+def _fit_subject(
+    entry: Entry, reading: Reading, settings: Settings, extras: Extras
+) -> FolderContent:
     """Fit one subject, and return the content of its folder. This runs in a worker."""
+    recording = reading.recording
     settings = entry.with_own_trials(settings, recording.continuous)
-    result = analyze_subject(recording, settings, threads=False)
-    return _folder_content(replace(result, **describe(entry, recording)), draw, images={})
-
-
-def _folder_content(result: Result, draw: bool, images: Files) -> Files:
-    """Return the files of a result's folder, and draw its figures if `images` lacks some."""
-    if draw and len(images) < len(figures.subject_figures(result)):
-        images = figures.render_subject(result)
-    return subject_files(result, images)
+    prepared = reading.prepared.get(settings)
+    result = analyze_subject(recording, settings, threads=False, prepared=prepared)
+    return extras.folder_content(replace(result, **describe(entry, recording)), kept={})

@@ -1,4 +1,4 @@
-"""The choices of a run that affect no subject's fit, and the folders that it writes to."""
+"""The choices of a run that are no `Settings`, and the folders that it writes to."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ class RunOptions:
     """The keywords of `run_cohort` that belong to neither the `Settings` nor the `Question`."""
 
     table: pd.DataFrame | None = None
+    pool: bool = False
     equalize_trials: bool = False
+    predict: bool = False
+    cortex: bool = False
     figures: bool = True
     jobs: int | None = None
     scheduler: str | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from data_loaders import Cohort, InputError, Note, Recording, listing
 from .._settings import Settings
 from ..groups import Question
 from ._entry import Entry
+from ._pooling import sessions_of
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,15 @@ def _by_bids_part(cohort: Cohort, entries: list[Entry], conditions: Sequence[str
     """Read each of a participant's two tasks or sessions alone."""
     paired = []
     for entry in entries:
-        source = cohort.source(entry.recording)
+        source = cohort.source(entry.subject)
         for condition in conditions:
             if condition in source.parts:
                 part = _one_condition_of(entry, condition)
-                read = replace(source, reader=source.parts[condition]).read
-                paired.append(replace(part, reading=part.subject, read=read))
+                read, sessions = (
+                    partial(source.read_part, condition),
+                    sessions_of(source, condition),
+                )
+                paired.append(replace(part, reading=part.subject, read=read, sessions=sessions))
     return paired
 
 
@@ -83,7 +88,7 @@ def _by_column(entries: list[Entry], column: pd.Series, conditions: Sequence[str
     """Give each recording the condition that a column names for it."""
     paired = []
     for entry in entries:
-        condition = _condition_in(column[entry.recording], conditions)
+        condition = _condition_in(column[entry.subject], conditions)
         if condition is not None:
             paired.append(replace(entry, condition=condition))
 
@@ -128,8 +133,8 @@ def _by_trials(entries: list[Entry], conditions: Sequence[str], settings: Settin
 def _notes_on_unused(
     entries: list[Entry], paired: list[Entry], conditions: Sequence[str]
 ) -> list[str]:
-    used = {entry.recording for entry in paired}
-    unused = [entry.subject for entry in entries if entry.recording not in used]
+    used = {entry.recordings for entry in paired}
+    unused = [entry.subject for entry in entries if entry.recordings not in used]
     if not unused:
         return []
     neither = " nor ".join(conditions)

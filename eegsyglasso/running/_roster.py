@@ -1,29 +1,23 @@
 """List what there is to analyse, and refuse a design that is bound to fail."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from data_loaders import Cohort, InputError, Recording, listing
+from data_loaders import Cohort, InputError, Recording, Source, kind_of, listing, repeats_note
 
 from .._settings import Settings
-from ..groups import Question, plan, read_variables, rows_for
-from ..report.quality import skipped_files
+from ..groups import RECORDING_COVARIATES, Plan, Question, plan, read_variables, rows_for
+from ..report import skipped_files
 from ._entry import Entry
+from ._options import RunOptions
 from ._pairing import pair_conditions
-
-# These columns of subjects.tsv can be covariates, though only the fits will tell their values.
-_COLUMNS_FROM_FITS = (
-    "n_trials",
-    "n_rejected",
-    "n_interpolated",
-    "recorded_seconds",
-    "recorded_sfreq",
-)
+from ._pooling import pool, sessions_of
 
 
 @dataclass(frozen=True)
@@ -35,12 +29,20 @@ class Roster:
     variables: pd.DataFrame  # the covariates and the predictor, by subject
     notes: tuple[str, ...]
 
+    def plans(self, subjects: Iterable[str]) -> list[Plan]:
+        """Return how these subjects would be tested, as far as that is known before any fit."""
+        subjects = list(subjects)
+        question = _about_only(self.question, list(self.variables))
+        if question.predictor != self.question.predictor:
+            # Without their predictor, the covariates might have no test to adjust.
+            question = replace(question, covariates=())
+        table = _subject_table([self.entries[subject] for subject in subjects])
+        variables = self.variables.loc[subjects, question.variables].reset_index(drop=True)
+        return plan(table, variables, question)
+
 
 def enrol(
-    cohort: Mapping[str, Recording],
-    question: Question,
-    table: pd.DataFrame | None,
-    settings: Settings,
+    cohort: Mapping[str, Recording], question: Question, options: RunOptions, settings: Settings
 ) -> Roster:
     """Return the subjects of a run, without reading any samples.
 
@@ -51,31 +53,57 @@ def enrol(
     """
     if not cohort:
         raise InputError("The cohort has no subjects.")
-    entries = [_entry(cohort, name) for name in cohort]
-    columns = _known_columns(cohort, entries, table)
+    as_loaded = [_entry(cohort, name) for name in cohort]
+    columns = _known_columns(cohort, as_loaded, options.table)
+    entries = as_loaded
     if "person" in columns:
-        entries = [_with_person(entry, columns.loc[entry.recording, "person"]) for entry in entries]
+        entries = [_with_person(entry, columns.loc[entry.subject, "person"]) for entry in entries]
+    notes = _notes_on_cohort(cohort, entries, table_gave_persons=entries != as_loaded)
 
-    notes: list[str] = []
-    if question.within is not None:
-        pairing = pair_conditions(cohort, entries, columns, question, settings)
-        entries, question, notes = pairing.entries, pairing.question, pairing.notes
-    _refuse_equal_names(entries)
+    with _doubts_added_to_errors(notes):
+        if question.within is not None:
+            pairing = pair_conditions(cohort, entries, columns, question, settings)
+            entries, question = pairing.entries, pairing.question
+            notes += pairing.notes
+        if options.pool:
+            entries, notes_on_pooling = pool(entries)
+            notes += notes_on_pooling
+        _refuse_equal_names(entries)
+        variables = _variables(entries, columns, question)
+        roster = Roster({e.subject: e for e in entries}, question, variables, tuple(notes))
+        roster.plans(roster.entries)
+    return roster
 
-    variables = _checked_variables(entries, columns, question)
-    by_subject = {entry.subject: entry for entry in entries}
-    return Roster(by_subject, question, variables, (*notes, *_loading_notes(cohort)))
+
+@contextmanager
+def _doubts_added_to_errors(notes: Sequence[str]) -> Iterator[None]:
+    """Add any doubt about who is who to a refusal, since it is the likely cause."""
+    try:
+        yield
+    except InputError as error:
+        doubts = [note for note in notes if kind_of(note) == "people"]
+        if not doubts:
+            raise
+        raise InputError(" ".join([str(error), *doubts])) from error
 
 
 def _entry(cohort: Mapping[str, Recording], name: str) -> Entry:
+    who: Source | Recording
     if isinstance(cohort, Cohort):
-        source = cohort.source(name)
-        read, group, person = source.read, source.group, source.person
+        who = cohort.source(name)
+        read, sessions = who.read, sessions_of(who)
     else:
-        recording = cohort[name]
-        read = partial(_already_read, recording)
-        group, person = recording.group, recording.person
-    return Entry(subject=name, recording=name, reading=name, read=read, group=group, person=person)
+        who = cohort[name]
+        read, sessions = partial(_already_read, who), {}
+    return Entry(
+        subject=name,
+        recordings=(name,),
+        reading=name,
+        read=read,
+        group=who.group,
+        person=who.person,
+        sessions=sessions,
+    )
 
 
 def _already_read(recording: Recording) -> Recording:
@@ -97,7 +125,7 @@ def _known_columns(
     columns = rows_for(table, subjects)
     if isinstance(cohort, Cohort):
         columns = columns.combine_first(rows_for(cohort.table, subjects))
-    return columns.set_axis([entry.recording for entry in entries])
+    return columns.set_axis([entry.subject for entry in entries])
 
 
 def _subject_table(entries: Sequence[Entry]) -> pd.DataFrame:
@@ -113,30 +141,49 @@ def _refuse_equal_names(entries: Sequence[Entry]) -> None:
         raise InputError(f"Two subjects would be named {listing(repeated)}. Rename a recording.")
 
 
-def _checked_variables(
-    entries: Sequence[Entry], columns: pd.DataFrame, question: Question
-) -> pd.DataFrame:
-    """Return each subject's covariates and predictor, after a trial of the design with them."""
-    subjects = _subject_table(entries)
-    columns = columns.loc[[entry.recording for entry in entries]].reset_index(drop=True)
-    columns = columns.assign(group=subjects["group"])
-    not_yet_known = set(_COLUMNS_FROM_FITS).difference(columns)
-
-    if question.predictor in not_yet_known:
-        testable_now = replace(question, predictor=None, covariates=())
-    else:
-        covariates = [name for name in question.covariates if name not in not_yet_known]
-        testable_now = replace(question, covariates=covariates)
-    plan(subjects, read_variables(testable_now, columns), testable_now)
-
-    known_now = [name for name in question.variables if name not in not_yet_known]
-    variables = read_variables(Question(covariates=known_now), columns)
-    return variables.set_axis(subjects["subject"].tolist())
+def _variables(entries: Sequence[Entry], columns: pd.DataFrame, question: Question) -> pd.DataFrame:
+    """Return each subject's covariates and predictor, except those that the fits will give."""
+    from_fits = set(RECORDING_COVARIATES).difference(columns)
+    names = [name for name in question.variables if name not in from_fits]
+    groups = {recording: entry.group for entry in entries for recording in entry.recordings}
+    columns = columns.loc[list(groups)].assign(group=groups)
+    by_recording = read_variables(_about_only(question, names), columns)
+    values = {
+        name: [_pooled_value(column[list(entry.recordings)]) for entry in entries]
+        for name, column in by_recording.items()
+    }
+    subjects = [entry.subject for entry in entries]
+    return pd.DataFrame(values, index=subjects).astype(by_recording.dtypes)
 
 
-def _loading_notes(cohort: Mapping[str, Recording]) -> list[str]:
-    """Return what was noticed while the cohort's files were searched for."""
+def _pooled_value(values: pd.Series) -> object:
+    """Return the one value of a subject's recordings: a mean, or a category that all share."""
+    distinct = values.dropna().unique()
+    if len(distinct) == 1:
+        return distinct[0]
+    return values.mean() if values.dtype.kind == "f" else None
+
+
+def _about_only(question: Question, names: Collection[str]) -> Question:
+    """Return the question without the variables that are not among the names."""
+    covariates = [name for name in question.covariates if name in names]
+    predictor = question.predictor if question.predictor in names else None
+    return replace(question, covariates=covariates, predictor=predictor)
+
+
+def skipped_files_notes(cohort: Cohort) -> list[str]:
+    """Say which files were skipped. A report may be shared, so it does not name their folders."""
+    return skipped_files((Path(row.file).name, row.reason) for row in cohort.skipped.itertuples())
+
+
+def _notes_on_cohort(
+    cohort: Mapping[str, Recording], entries: Sequence[Entry], table_gave_persons: bool
+) -> list[str]:
+    """Return any doubt about who is who, and what was noticed while the files were found."""
     if not isinstance(cohort, Cohort):
-        return []
-    skipped = [(Path(row.file).name, row.reason) for row in cohort.skipped.itertuples()]
-    return cohort.notes + skipped_files(skipped)
+        doubt = repeats_note(entry.person or entry.subject for entry in entries)
+        return [] if doubt is None else [doubt]
+    notes = cohort.notes + skipped_files_notes(cohort)
+    if table_gave_persons:  # That settles what loading could only suspect.
+        return [note for note in notes if kind_of(note) != "people"]
+    return notes

@@ -26,7 +26,10 @@ def run_cohort(
     covariates: Sequence[str] = (),
     predictor: str | None = None,
     table: pd.DataFrame | None = None,
+    pool: bool = False,
     equalize_trials: bool = False,
+    predict: bool = False,
+    cortex: bool = False,
     figures: bool = True,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -37,7 +40,7 @@ def run_cohort(
 
     All subjects are fitted on the same channels, sampling rate and epoch length. A subject
     already in `out` is reused if its data, its settings and this package's version are
-    unchanged, whatever the design.
+    unchanged, whatever the design. Recordings that hold the same samples count once.
 
     Parameters
     ----------
@@ -57,8 +60,17 @@ def run_cohort(
         A numeric column to test in place of the groups.
     table : pandas.DataFrame, optional
         Those columns, by subject or person, where the cohort's own table lacks them.
+    pool : bool
+        Join each person's recordings of one group and condition, and fit them as one subject,
+        which is named after the person. No filter or epoch spans two recordings.
     equalize_trials : bool
         Give every subject a random subset of as many trials as the smallest has.
+    predict : bool
+        Also find out how well a new person's group, condition or score can be predicted, and
+        write ``prediction.tsv``.
+    cortex : bool
+        Also locate power and lagged coupling in a template brain, as `locate` does, and write
+        their tables. Electrodes that cannot locate anything are refused before any fit.
     figures : bool
         Draw each subject's figures. Those of the groups are always drawn.
     jobs : int, optional
@@ -83,14 +95,18 @@ def run_cohort(
     question = Question(contrast, within, covariates, predictor)
     run_options = RunOptions(
         table=table,
+        pool=pool,
         equalize_trials=equalize_trials,
+        predict=predict,
+        cortex=cortex,
         figures=figures,
         jobs=jobs,
         scheduler=scheduler,
         progress=progress,
     )
     bands = [combine(settings, options)]
-    (study,) = analyse_cohort(cohort, Path(out), bands, question, run_options).values()
+    run = analyse_cohort(cohort, Path(out), bands, question, run_options)
+    (study,) = run.contents.studies.values()
     return study
 
 
@@ -123,7 +139,8 @@ def run_bands(
     question = Question(**_take_fields(Question, options))
     run_options = RunOptions(**_take_fields(RunOptions, options))
     settings_by_band = [combine(settings, options | {"band": band}) for band in bands]
-    return analyse_cohort(cohort, Path(out), settings_by_band, question, run_options)
+    run = analyse_cohort(cohort, Path(out), settings_by_band, question, run_options)
+    return dict(run.contents.studies)
 
 
 def _take_fields(cls: type[Any], keywords: dict[str, Any]) -> dict[str, Any]:

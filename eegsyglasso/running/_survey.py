@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from data_loaders import InputError, Recording, listing
+from threadpoolctl import threadpool_limits
 
-from .. import preprocessing
+from data_loaders import InputError, Recording, excerpt_of, listing
+
+from .. import preprocessing, storage
 from .._settings import Settings
 from ._band import BandProgress, Overview
+from ._copies import find_copied_subjects
 from ._entry import Entry
-from ._jobs import Job, run_jobs
+from ._jobs import Job, JobRunner, Reading
 from ._roster import Roster
-from ._workers import Failure, Workers
+from ._workers import Failure
 
 
 @dataclass(frozen=True)
@@ -24,17 +27,19 @@ class _LacksCondition:
     present: set[str]
 
 
-def survey(bands: Mapping[str, BandProgress], roster: Roster, workers: Workers) -> None:
+def survey(bands: Mapping[str, BandProgress], roster: Roster, runner: JobRunner) -> None:
     """Do the surveys that the bands still need, and exclude the subjects whose survey fails."""
     setups = {name: band.to_survey() for name, band in bands.items()}
     jobs = []
     for name, band in bands.items():
         for subject, setup in setups[name].items():
-            work = partial(_overview, settings=setup.applied_to(band.settings))
-            jobs.append(Job(name, roster.entries[subject], work))
+            # A subject that has a stored result will probably not be fitted again.
+            will_fit = not (band.folder_of(subject) / storage.RESULT).exists()
+            work = partial(_overview, settings=setup.applied_to(band.settings), will_fit=will_fit)
+            jobs.append(Job(name, roster.entries[subject], work, keep_reading=will_fit))
 
     outcomes: dict[str, dict[str, Any]] = {name: {} for name in bands}
-    for job, outcome in run_jobs(jobs, workers, "Reading"):
+    for job, outcome in runner.run(jobs, "Reading"):
         outcomes[job.band][job.entry.subject] = outcome
 
     for name, band in bands.items():
@@ -51,6 +56,15 @@ def survey(bands: Mapping[str, BandProgress], roster: Roster, workers: Workers) 
             _set_aside_lacking(band, roster, lacking)
 
 
+def set_aside_copies(bands: Mapping[str, BandProgress], roster: Roster) -> None:
+    """Go on with only one of each set of surveyed subjects that hold the same samples."""
+    for band in bands.values():
+        entries = [roster.entries[subject] for subject in band.subjects]
+        excerpts = {entry.reading: band.overview(entry.subject).excerpt for entry in entries}
+        band.copies = find_copied_subjects(entries, excerpts)
+        band.drop(band.copies.subjects)
+
+
 def describe(entry: Entry, recording: Recording) -> dict[str, Any]:
     """Return the fields of a `Result` that say whose it is and how its files were read."""
     skipped = recording.skipped
@@ -65,14 +79,32 @@ def describe(entry: Entry, recording: Recording) -> dict[str, Any]:
     }
 
 
-def _overview(entry: Entry, recording: Recording, settings: Settings) -> Overview | _LacksCondition:
+def _overview(
+    entry: Entry, reading: Reading, settings: Settings, will_fit: bool
+) -> Overview | _LacksCondition:
     """Look at a recording without fitting it. This runs in a worker."""
+    recording = reading.recording
     if entry.selects_trials:
         present = preprocessing.condition_names(recording)
         if str(entry.condition).casefold() not in {name.casefold() for name in present}:
             return _LacksCondition(present)
-    found = preprocessing.survey(recording, entry.with_own_trials(settings, recording.continuous))
-    return Overview(found, recording.fingerprint(), describe(entry, recording))
+
+    settings = entry.with_own_trials(settings, recording.continuous)
+    if will_fit and settings.clean:
+        # To judge the channels, a survey filters and cleans them, so the fit can start from that.
+        with threadpool_limits(1):  # as in `analyze`, so that the digits are the same
+            reading.prepared[settings], found = preprocessing.prepare_with_survey(
+                recording, settings
+            )
+    else:
+        found = preprocessing.survey(recording, settings)
+    return Overview(
+        survey=found,
+        fingerprint=recording.fingerprint(),
+        excerpt=excerpt_of(recording),
+        positions=dict(zip(recording.labels, recording.positions, strict=True)),
+        description=describe(entry, recording),
+    )
 
 
 def _set_aside_lacking(
@@ -84,13 +116,13 @@ def _set_aside_lacking(
         entry.condition for subject, entry in roster.entries.items() if subject not in lacking
     }
     entries = [roster.entries[subject] for subject in lacking]
-    n_lacking = Counter(entry.recording for entry in entries)
+    n_lacking = Counter(entry.recordings for entry in entries)
     for entry in entries:
         reason = (
             f"there is no condition or event {entry.condition!r}. Present: {listing(present, 40)}."
         )
         if entry.condition not in conditions_found:
             raise InputError(f"In all of the recordings, {reason}")
-        if n_lacking[entry.recording] > 1:
+        if n_lacking[entry.recordings] > 1:
             band.exclude({entry.subject: reason})
     band.drop(lacking)

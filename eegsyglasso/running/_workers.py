@@ -1,12 +1,14 @@
 """Run tasks in local processes or on a Dask cluster, so that no task can stop the rest."""
 
 import logging
+import tempfile
 import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import joblib
@@ -15,6 +17,7 @@ from tqdm import tqdm
 from data_loaders import InputError
 
 from .._process import collect_less
+from ..storage import short_hash
 from ._loky import allow_worker_to_grow
 from ._options import RunOptions
 
@@ -40,18 +43,28 @@ class Failure:
 class Workers:
     """The processes that do a run's work. Get them from `start_workers`."""
 
-    execute: Callable[[Tasks], Outcomes]
+    start: Callable[[Tasks], Outcomes]
+    n_processes: int | None = 1  # None on a cluster
     progress: bool = False
 
+    @property
+    def are_local(self) -> bool:
+        """Whether the workers run on this machine."""
+        return self.n_processes is not None
+
     def run(self, tasks: Tasks, title: str = "", unit: str = "subject") -> Outcomes:
-        """Yield each task's name and outcome, in the order in which they finish."""
+        """Start the tasks, and return their names and outcomes in the order in which they finish.
+
+        Other processes begin at once, so the caller can do something else before it iterates.
+        """
         if not tasks:
-            return
+            return iter(())
+        return self._with_progress(self.start(tasks), title, len(tasks), unit)
+
+    def _with_progress(self, outcomes: Outcomes, title: str, total: int, unit: str) -> Outcomes:
         # With None, tqdm shows the bar only if standard error is a terminal.
-        hidden = None if self.progress else True
-        yield from tqdm(
-            self.execute(tasks), title, total=len(tasks), leave=False, unit=unit, disable=hidden
-        )
+        hidden = None if self.progress and title else True
+        yield from tqdm(outcomes, title, total=total, leave=False, unit=unit, disable=hidden)
 
 
 @contextmanager
@@ -59,12 +72,14 @@ def start_workers(options: RunOptions) -> Iterator[Workers]:
     """Provide local processes, or the Dask cluster if the options name a scheduler."""
     if options.scheduler is not None:
         with _connect(options.scheduler) as client:
-            yield Workers(partial(_run_on_cluster, client=client), options.progress)
+            yield Workers(partial(_start_on_cluster, client), None, options.progress)
         return
     if options.jobs == 0:
         raise InputError("jobs must be a positive number, or -1 for all cores.")
-    n_jobs = joblib.effective_n_jobs(options.jobs or -1)
-    yield Workers(partial(_run_locally, n_jobs=n_jobs), options.progress)
+    n_processes = joblib.effective_n_jobs(options.jobs or -1)
+    with tempfile.TemporaryDirectory(prefix="eegsyglasso-", ignore_cleanup_errors=True) as folder:
+        pool = _LocalPool(n_processes, _OnceForAllWorkers(Path(folder)))
+        yield Workers(pool.start, n_processes, options.progress)
 
 
 def attempt(task: Callable[[], Any]) -> Any:
@@ -82,32 +97,67 @@ def _attempt_by_name(name: Hashable, task: Callable[[], Any]) -> tuple[Hashable,
         return name, attempt(task)
 
 
-def _run_locally(tasks: Tasks, n_jobs: int) -> Outcomes:
-    unfinished = dict(tasks)
-    while unfinished:
+@dataclass(frozen=True)
+class _OnceForAllWorkers:
+    """Lets a message such as "Compiling the solver" through only in the first worker to log it."""
+
+    folder: Path  # It holds an empty file for each message that has been shown.
+
+    def filter(self, record: logging.LogRecord) -> bool:
         try:
-            for name, outcome in _run_in_pool(dict(unfinished), n_jobs):
-                del unfinished[name]
-                yield name, outcome
+            (self.folder / short_hash(record.getMessage())).touch(exist_ok=False)
+        except OSError as error:
+            return not isinstance(error, FileExistsError)
+        return True
+
+    def run(self, task: Callable[[], Any]) -> Any:
+        package_logger = logging.getLogger("eegsyglasso")
+        package_logger.addFilter(self)
+        try:
+            return task()
+        finally:
+            package_logger.removeFilter(self)
+
+
+@dataclass(frozen=True)
+class _LocalPool:
+    """Processes on this machine. With only one, the tasks run in this process as they are read."""
+
+    n_processes: int
+    messages: _OnceForAllWorkers
+
+    def start(self, tasks: Tasks) -> Outcomes:
+        return self._despite_deaths(self._submit(tasks), dict(tasks))
+
+    def _submit(self, tasks: Tasks) -> Outcomes:
+        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_tune_worker):
+            parallel = joblib.Parallel(
+                self.n_processes, return_as="generator_unordered", batch_size=1
+            )
+        call = joblib.delayed(_attempt_by_name)
+        return parallel(
+            [call(name, partial(self.messages.run, task)) for name, task in tasks.items()]
+        )
+
+    def _despite_deaths(self, outcomes: Outcomes, unfinished: dict[Any, Any]) -> Outcomes:
+        while unfinished:
+            try:
+                for name, outcome in outcomes:
+                    del unfinished[name]
+                    yield name, outcome
+            except BrokenExecutor:
+                # A worker's death ends the whole pool. One of the running tasks caused it.
+                logger.warning("A worker process died. Retrying its subjects one at a time.")
+                for name in list(unfinished)[: self.n_processes]:
+                    yield name, self._run_alone(unfinished.pop(name))
+                outcomes = self._submit(unfinished) if unfinished else iter(())
+
+    def _run_alone(self, task: Callable[[], Any]) -> Any:
+        try:
+            ((_, outcome),) = self._submit({"alone": task})
         except BrokenExecutor:
-            # A worker's death ends the whole pool. One of the tasks that were running caused it.
-            logger.warning("A worker process died. Retrying its subjects one at a time.")
-            for name in list(unfinished)[:n_jobs]:
-                yield name, _run_alone(unfinished.pop(name), n_jobs)
-
-
-def _run_alone(task: Callable[[], Any], n_jobs: int) -> Any:
-    try:
-        ((_, outcome),) = _run_in_pool({"alone": task}, n_jobs)
-    except BrokenExecutor:
-        return Failure(_DIED)
-    return outcome
-
-
-def _run_in_pool(tasks: Tasks, n_jobs: int) -> Outcomes:
-    with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_tune_worker):
-        parallel = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
-    return parallel(joblib.delayed(_attempt_by_name)(name, task) for name, task in tasks.items())
+            return Failure(_DIED)
+        return outcome
 
 
 def _tune_worker() -> None:
@@ -132,13 +182,17 @@ def _connect(scheduler: str) -> Any:
     return client
 
 
-def _run_on_cluster(tasks: Tasks, client: Any) -> Outcomes:
-    from distributed import KilledWorker, as_completed
-
+def _start_on_cluster(client: Any, tasks: Tasks) -> Outcomes:
     names = {
         client.submit(_attempt_by_name, name, task, pure=False): name
         for name, task in tasks.items()
     }
+    return _outcomes_on_cluster(client, names)
+
+
+def _outcomes_on_cluster(client: Any, names: dict[Any, Hashable]) -> Outcomes:
+    from distributed import KilledWorker, as_completed
+
     for future in as_completed(names, loop=client.loop):
         name = names.pop(future)
         try:

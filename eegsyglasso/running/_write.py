@@ -1,54 +1,66 @@
-"""The last step of a run: draw the group figures, and write the tables and the report."""
+"""The last step of a run: write the tables, the figures and the report."""
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 from data_loaders import Note, listing
 
-from .. import __version__, storage
-from ..groups import Comparison, Study, manifest
-from ..report import figures, pages
-from ._tables import cohort_tables
-from ._workers import Failure, Workers
+from .. import __version__, report, storage
+from ..groups import Study, manifest
+from ..report import CohortContents, figures
+from ._drawing import Drawing
+from ._explain import with_prediction, with_sources
+from ._options import RunOptions
+from ._tables import comparison_tables, explanation_tables
+from ._workers import Workers
 
 
 def write_cohort(
-    out: Path, studies: Mapping[str, Study], comparisons: Mapping[str, Comparison], workers: Workers
-) -> dict[str, Study]:
-    """Write a run's own files, and return its studies with what their folders have left over."""
-    tables = cohort_tables(studies, comparisons)
-    by_band = figures.by_band(
-        {band: figures.cohort_figures(comparison) for band, comparison in comparisons.items()}
-    )
-    wanted = [figure for of_band in by_band.values() for figure in of_band]
-    keys = dict.fromkeys((figure.file_name for figure in wanted), _figure_key(studies, tables))
-    images = storage.reusable(out, keys)
-    images |= _draw([figure for figure in wanted if figure.file_name not in images], workers)
-    files = tables | {name: images[name] for name in keys}
+    out: Path, contents: CohortContents, options: RunOptions, workers: Workers
+) -> CohortContents:
+    """Write a run's own files, and return all that its report shows."""
+    tables = comparison_tables(contents.studies, contents.comparisons)
+    drawing = Drawing(out, _figure_key(contents.studies, tables), workers)
+    drawing.start({band: figures.cohort_figures(c) for band, c in contents.comparisons.items()})
+    # While the workers draw, this process does what else was asked for.
+    if options.predict:
+        contents = with_prediction(contents)
+    if options.cortex:
+        contents = with_sources(contents)
+        drawing.finish()
+        drawing.start({band: figures.cortex_figures(c) for band, c in contents.cortex.items()})
+    tables |= explanation_tables(contents)
+    drawing.finish()
 
+    files = tables | drawing.images
+    studies, marker, index = _close_studies(out, contents.studies, files)
+    notes = [*contents.notes, *drawing.notes]
+    contents = replace(contents, studies=studies, images=drawing.images, notes=notes)
+    files |= {storage.REPORT: report.cohort_page(contents), marker: index}
+    storage.retract(out)
+    storage.publish_run(out, files, marker, drawing.keys)
+    return contents
+
+
+def _close_studies(
+    out: Path, studies: Mapping[str, Study], files: Iterable[str]
+) -> tuple[dict[str, Study], str, bytes]:
+    """Return the studies with their leftovers, and the name and content of the run's index."""
     if len(studies) == 1:
         ((band, study),) = studies.items()
-        studies = {band: _with_leftovers(study, _leftovers(study, files))}
-        marker, index = storage.MANIFEST, manifest(studies[band])
-    else:
-        around = [f"../{name}" for name in storage.leftovers(out, [*studies, *files])]
-        studies = {band: _write_band(band, study, around) for band, study in studies.items()}
-        marker = storage.BANDS
-        index = storage.strict_json(
-            {"format_version": storage.FORMAT_VERSION, "bands": list(studies)}
-        )
-
-    files[storage.REPORT] = pages.cohort_report(studies, comparisons, by_band, images)
-    storage.retract(out)
-    storage.publish_run(out, files | {marker: index}, marker, keys)
-    return dict(studies)
+        study = _with_leftovers(study, _leftovers(study, files))
+        return {band: study}, storage.MANIFEST, manifest(study)
+    around = [f"../{name}" for name in storage.leftovers(out, [*studies, *files])]
+    studies = {band: _write_band(band, study, around) for band, study in studies.items()}
+    index = {"format_version": storage.FORMAT_VERSION, "bands": list(studies)}
+    return studies, storage.BANDS, storage.strict_json(index)
 
 
 def _write_band(band: str, study: Study, leftovers_around: list[str]) -> Study:
     """Write the folder of one of several bands, with tables corrected within that band only."""
-    files = cohort_tables({band: study}, {band: study.comparison})
+    files = comparison_tables({band: study}, {band: study.comparison})
     study = _with_leftovers(study, _leftovers(study, files) + leftovers_around)
     files[storage.MANIFEST] = manifest(study)
     storage.publish_run(study.folder, files, storage.MANIFEST, keys={})
@@ -79,12 +91,3 @@ def _figure_key(studies: Mapping[str, Study], tables: Mapping[str, bytes]) -> st
         for name in study.folders.values():
             digest.update((study.folder / name / storage.RESULT).read_bytes())
     return digest.hexdigest()
-
-
-def _draw(wanted: list[figures.ReportFigure], workers: Workers) -> dict[str, bytes]:
-    """Draw the figures in parallel, and in this process any that a worker could not."""
-    tasks = {figure.name: partial(figures.render, [figure]) for figure in wanted}
-    images: dict[str, bytes] = {}
-    for name, files in list(workers.run(tasks, "Drawing", unit="figure")):
-        images |= tasks[name]() if isinstance(files, Failure) else files
-    return images

@@ -8,6 +8,7 @@ from ._folder import (
     RESULT,
     SUMMARY,
     digests,
+    intact_files,
     is_complete,
     leftovers,
     lock,
@@ -15,7 +16,6 @@ from ._folder import (
     publish_subject,
     retract,
     reusable,
-    subject_figures,
 )
 from ._format import (
     FORMAT_VERSION,
@@ -41,6 +41,7 @@ __all__ = [
     "decode",
     "digests",
     "encode",
+    "intact_files",
     "is_complete",
     "leftovers",
     "lock",
@@ -52,7 +53,6 @@ __all__ = [
     "safe_name",
     "short_hash",
     "strict_json",
-    "subject_figures",
     "tsv",
     "with_kinds",
     "write_files",

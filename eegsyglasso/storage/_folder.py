@@ -103,15 +103,14 @@ def is_complete(folder: Path, needed: Iterable[str] = ()) -> bool:
     return summary.listed.issuperset([RESULT, *needed]) and summary.listed == set(summary.intact)
 
 
-def subject_figures(folder: Path) -> dict[str, bytes]:
-    """Return the figures in a subject's folder that are still as they were written."""
-    files = _read_record(folder, SUMMARY).intact
-    return {name: content for name, content in files.items() if name.endswith(".png")}
+def intact_files(folder: Path) -> dict[str, bytes]:
+    """Return the files in a subject's folder that are still as they were written."""
+    return _read_record(folder, SUMMARY).intact
 
 
 def publish_subject(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write a subject's changed files, the summary last, and remove those that they outdate."""
-    before = _read_record(folder, SUMMARY).intact
+    before = intact_files(folder)
     changed = {name: content for name, content in files.items() if before.get(name) != content}
     write_files(folder, changed, marker=SUMMARY, stale=before.keys() - files.keys())
 

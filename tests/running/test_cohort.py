@@ -1,9 +1,11 @@
 import errno
 import inspect
+import logging
 import os
 import subprocess
 import sys
 import time
+from collections import Counter
 from functools import partial
 
 import pandas as pd
@@ -13,7 +15,9 @@ from distributed import LocalCluster
 from threadpoolctl import threadpool_info
 
 import data_loaders
-from eegsyglasso import InputError, load_study, run_cohort, run_subject
+from eegsyglasso import InputError, analyze, load_study, run_cohort, run_subject
+from eegsyglasso.preprocessing import _prepare
+from eegsyglasso.running import _jobs
 from eegsyglasso.running._options import RunOptions
 from eegsyglasso.running._workers import Failure, start_workers
 from eegsyglasso.storage import _files, is_complete
@@ -99,15 +103,16 @@ def test_a_common_footing_is_stated(quick, small_cohort, recording, remake, tmp_
     assert weights[0] == pytest.approx(weights[1], abs=0.5)
 
 
-def test_names_stay_text(quick, remake, tmp_path):
+def test_names_stay_text(quick, noise, tmp_path):
     names = ["../escape", "=cmd()", "Case", "case", "report.html"]
-    study = quick({name: remake(group="@SUM(A1)") for name in names}, tmp_path / "out")
+    study = quick(
+        {name: noise(k, group="@SUM(A1)") for k, name in enumerate(names)}, tmp_path / "out"
+    )
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
     assert len({name.lower() for name in study.folders.values()}) == 5
     assert sorted(result.subject for result in study.values()) == sorted(names)
     table = pd.read_csv(tmp_path / "out/subjects.tsv", sep="\t")
     assert "'=cmd()" in table["subject"].tolist() and set(table["group"]) == {"'@SUM(A1)"}
-    assert any("identical data" in note for note in study.notes)
 
 
 def test_a_single_subject_cannot_disturb_a_cohort(serial, recording):
@@ -151,6 +156,38 @@ def test_loky_still_has_the_memory_limit_that_workers_raise():
 
     with start_workers(RunOptions(jobs=2)) as workers:
         assert dict(workers.run({"limit": limit}))["limit"] > limit()
+
+
+def test_what_every_worker_logs_is_shown_once(tmp_path):
+    def compile_solver():
+        logger = logging.getLogger("eegsyglasso")
+        logger.addHandler(handler := logging.FileHandler(tmp_path / "log"))
+        logger.warning("Compiling the solver.")
+        logger.removeHandler(handler)
+
+    with start_workers(RunOptions(jobs=2)) as workers:
+        list(workers.run(dict.fromkeys(range(4), compile_solver)))
+    assert (tmp_path / "log").read_text() == "Compiling the solver.\n"
+
+
+@pytest.mark.parametrize(("memory", "n_passes"), [(2**28, 1), (2**10, 2)])
+def test_files_are_read_and_cleaned_once_where_memory_allows(
+    quick, files, tmp_path, monkeypatch, memory, n_passes
+):
+    calls = Counter()
+
+    def counted(owner, name):
+        function = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a, **k: calls.update([name]) or function(*a, **k))
+
+    counted(data_loaders.Source, "read")
+    counted(_prepare, "select")
+    monkeypatch.setattr(_jobs, "_MOST_BYTES_KEPT", memory)
+    cohort = data_loaders.load(files)
+    study = quick(cohort, tmp_path, clean=True)
+    assert calls == {"read": 4 * n_passes, "select": 4 * n_passes}
+    alone = analyze(cohort["sim01-epo"], clean=True)
+    assert (study["sim01-epo"].factors["node"] == alone.factors["node"]).all()
 
 
 def test_workers_use_one_blas_thread():

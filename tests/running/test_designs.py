@@ -52,6 +52,8 @@ def test_conditions_are_paired_and_their_change_compared_between_groups(quick, t
         "total",
         "lagged",
     ]
+    assert len(read(tmp_path / "interaction_power_tests.tsv")) == 2 * len(NAMES)
+    assert len(read(tmp_path / "couplings.tsv")) == len(study) * 15
     assert load_study(tmp_path).comparison.global_tests.equals(study.comparison.global_tests)
     with pytest.raises(InputError, match=r"no condition or event 'sleep'. Present: rest, task"):
         quick(cohort, tmp_path, within=("task", "sleep"))
@@ -82,6 +84,9 @@ def test_bids_tasks_and_sessions_are_paired(quick, tmp_path, entity, names):
     study = quick(data_loaders.load(tmp_path / "bids"), tmp_path / "out", within=names)
     assert study.comparison.people == dict.fromkeys(names, 1) and len(study) == 3
     assert len({result.fingerprint for result in study.values()}) == 3
+    if entity == "session":
+        pooled = quick(data_loaders.load(tmp_path / "bids"), tmp_path / "pooled", pool=True)
+        assert {name: len(r.trials) for name, r in pooled.items()} == {"sub-1": 60, "sub-2": 30}
 
 
 def test_a_patterns_field_is_paired(quick, tmp_path):
@@ -105,12 +110,27 @@ def test_another_design_refits_nothing_and_a_bad_one_costs_nothing(quick, tmp_pa
         tmp_path,
         density=0.3,
         predictor="score",
-        covariates=["group", "n_trials"],
+        covariates=["group", "n_trials", "rank"],
         table=table,
     )
     assert study.reused == list(cohort)
     best = load_study(tmp_path).comparison.coupling_tests.iloc[0]
     assert (best["source"], best["target"]) == ("F3", "F4") and best["effect_size"] > 0.8
+
+
+def test_a_prediction_is_added_and_removed_without_a_refit(quick, tmp_path):
+    cohort = {f"s{k}": coupled(k, [2 * (k % 2)] * 12, group="ab"[k % 2]) for k in range(16)}
+    quick(cohort, tmp_path, density=0.3)
+    assert quick(cohort, tmp_path, density=0.3, predict=True).reused == sorted(cohort)
+    assert read(tmp_path / "prediction.tsv").set_index("features").loc["all", "auc"] > 0.9
+    quick(cohort, tmp_path, density=0.3)
+    assert not (tmp_path / "prediction.tsv").exists()
+
+
+def test_an_unknown_view_is_refused_before_any_work(quick, tmp_path):
+    with pytest.raises(InputError, match="no view 'pli'"):
+        quick({"a": coupled(0, [0] * 12)}, tmp_path / "out", views=["pli"])
+    assert not list(tmp_path.iterdir())
 
 
 def test_several_bands_share_a_reading_and_a_correction(tmp_path, monkeypatch):
@@ -128,12 +148,15 @@ def test_several_bands_share_a_reading_and_a_correction(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "cohort_figures", lambda comparison: [])
     out, options = tmp_path / "out", {"jobs": 1, "figures": False, "density": 0.3}
     studies = run_bands(cohort, out, ["theta", (8, 12)], **options)
-    assert list(studies) == ["theta", "8-12Hz"] and len(reads) == 2 * 10  # to survey, and to fit
+    assert list(studies) == ["theta", "8-12Hz"] and len(reads) == 10
     both, own = read(out / "global_tests.tsv"), read(out / "theta/global_tests.tsv")
     assert both.query("band == 'theta'")["p_adjusted"].tolist() == pytest.approx(
         2 * own["p_adjusted"]
     )
     assert load_study(out / "8-12Hz")["a_0-epo"].settings.band == (8, 12)
+    assert "n_passing band p_beyond_power" in " ".join(both.columns)
+    for name in ("power_tests.tsv", "couplings.tsv"):
+        assert len(read(out / name)) == 2 * len(read(out / "theta" / name)) > 0
     assert list(out.rglob("*.html")) == [out / "report.html"]
 
     (study,) = run_bands(cohort, out, ["theta"], **options).values()

@@ -5,9 +5,9 @@ import pytest
 
 import data_loaders
 from data_loaders import Recording
-from eegsyglasso import InputError, load_study, run_cohort, storage
+from eegsyglasso import InputError, load_result, load_study, run_cohort, run_subject, storage
 from eegsyglasso.report import figures
-from eegsyglasso.running import _write
+from eegsyglasso.running._drawing import Drawing
 from eegsyglasso.running._workers import Failure, Workers
 
 HOLD = "import sys; from eegsyglasso.storage import lock\nwith lock(sys.argv[1]): print(); input()"
@@ -78,10 +78,32 @@ def test_a_rerun_draws_only_what_is_missing_or_changed(noise, recording, tmp_pat
     assert not list(tmp_path.glob("a/*.png"))  # their titles named the old group
 
 
-def test_a_figure_that_a_worker_cannot_draw_is_drawn_here(result):
+def test_a_figure_that_a_worker_cannot_draw_is_drawn_here(result, tmp_path):
     dying = Workers(lambda tasks: [(name, Failure("died")) for name in tasks])
-    images = _write._draw(figures.subject_figures(result)[:1], dying)
-    assert images["scalp.png"].startswith(b"\x89PNG")
+    drawing = Drawing(tmp_path, "key", dying)
+    drawing.start({"alpha": figures.subject_figures(result)[:1]})
+    drawing.finish()
+    assert drawing.images["scalp.png"].startswith(b"\x89PNG")
+
+
+def test_a_failing_figure_costs_no_fit_and_is_tried_again(noise, tmp_path, monkeypatch):
+    def render(wanted, formats=None):
+        if broken:
+            raise RuntimeError("no LaTeX")
+        return {figure.file_name: b"" for figure in wanted}
+
+    monkeypatch.setattr(figures, "render", render)
+    cohort, broken = {"a": noise(0), "b": noise(1)}, True
+    run_subject(cohort["a"], tmp_path / "one")
+    study = run_cohort(cohort, tmp_path / "all", jobs=1)
+    assert list(study) == ["a", "b"] and load_result(tmp_path / "one/unnamed").converged
+    for folder in ("one", "all"):
+        page = (tmp_path / folder / "report.html").read_text(encoding="utf-8")
+        assert page.count("scalp.png could not be drawn") == 1
+
+    broken = False
+    assert run_cohort(cohort, tmp_path / "all", jobs=1).reused == ["a", "b"]
+    assert (tmp_path / "all/a/scalp.png").exists()
 
 
 def test_a_name_that_is_not_utf_8_reaches_every_file(noise, tmp_path):
