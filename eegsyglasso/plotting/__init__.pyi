@@ -17,10 +17,8 @@ from ._drawing.fonts import font_note as font_note
 from ._drawing.layout import ScalpLayout as ScalpLayout
 from ._drawing.layout import matrix_order as matrix_order
 from ._drawing.layout import scalp_layout as scalp_layout
-from ._drawing.scales import EFFECT_EDGE_MAP as EFFECT_EDGE_MAP
 from ._drawing.scales import EFFECT_MAP as EFFECT_MAP
 from ._drawing.scales import MAGNITUDE_MAP as MAGNITUDE_MAP
-from ._drawing.scales import colour_bar as colour_bar
 from ._drawing.settings import figure_function as figure_function
 from ._drawing.settings import rendering as rendering
 from ._drawing.text import literal as literal

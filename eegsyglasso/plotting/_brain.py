@@ -97,7 +97,7 @@ def view_glass_brain(result: Result) -> "ConnectomeView":
     nilearn.plotting.html_connectome.ConnectomeView
         A notebook shows it, and ``save_as_html`` writes it.
     """
-    # This import takes seconds, and only this view needs it.
+    # This import is slow, and only this view needs it.
     from nilearn.plotting import view_connectome
 
     sensors = _placed_sensors(result)

@@ -1,6 +1,6 @@
 """The outlines of nilearn's glass brain.
 
-They are read from nilearn's files, because importing its plotting takes about three seconds. The
+They are read from nilearn's files, because importing its plotting takes over a second. The
 files are not part of its public interface, so a test compares these outlines with its own.
 """
 
