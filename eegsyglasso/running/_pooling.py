@@ -56,7 +56,7 @@ def advice_to_pool(entries: Iterable[Entry], n_trials: Mapping[str, int]) -> lis
         f"Each of a person's recordings is fitted alone, on about {alone:.0f} trials. To fit them "
         f"together, on about {together:.0f}, add --pool."
     )
-    return [Note(text, "people")]
+    return [Note(text, "confound")]
 
 
 def sessions_of(source: Source, part: str | None = None) -> dict[str, Reader]:

@@ -34,7 +34,7 @@ def save(tmp_path):
 
 
 def doubts(study):
-    return [note for note in study.notes if kind_of(note) == "people"]
+    return [note for note in study.notes if kind_of(note) in ("people", "confound")]
 
 
 def test_short_runs_are_advised_to_be_pooled_and_then_are(quick, save, tmp_path):
