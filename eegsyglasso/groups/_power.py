@@ -19,7 +19,7 @@ _MOST_COVARIATES = 4
 # The mean alone does not describe a stronger source, which changes the map as well.
 _FEWEST_COVARIATES = 2
 _DF_PER_COVARIATE = 4
-# Where power explains more of what is tested, the adjusted tests have lost most of their people.
+# Where power explains more of what is tested, adjusting for it costs most of the information.
 _INSEPARABLE_OVERLAP = 0.5
 # No brain state changes the whole scalp's power by this much, but a wrong gain or unit does.
 _ABSURD_DB_BETWEEN_LEVELS = 15.0
@@ -56,7 +56,8 @@ class Power:
     n_covariates : int
         How many those are.
     overlap : float
-        The share of what is tested that they explain, beyond chance; NaN if people are too few.
+        The share that they explain of what is tested, given the other covariates.
+        NaN if people are too few.
     """
 
     tests: pd.DataFrame
@@ -141,7 +142,7 @@ def _with_adjustment(power: Power, decibels: Array, plan: Plan) -> Power:
         return power
     covariates = _power_covariates(plan.units(decibels), design, power.scales_agree)
     adjusted = design.adjusted_for(covariates[:, :n_covariates])
-    power = replace(power, overlap=_overlap(design, adjusted))
+    power = replace(power, overlap=1 - (1 - adjusted.overlap) / (1 - design.overlap))
     if not can_test(adjusted):
         return power
     return replace(power, plan=replace(plan, design=adjusted), n_covariates=design.df - adjusted.df)
@@ -159,14 +160,6 @@ def _power_covariates(decibels: Array, design: stats.Design, with_mean: bool) ->
     n_maps = min(_MOST_COVARIATES, relative.shape[1] - 1)
     components = relative @ maps[:n_maps].T
     return np.column_stack([decibels.mean(axis=1), components]) if with_mean else components
-
-
-def _overlap(design: stats.Design, adjusted: stats.Design) -> float:
-    """Return the adjusted R² of what is tested on the power covariates."""
-    unexplained = (1 - adjusted.overlap) / (1 - design.overlap)
-    n_tested = design.effect.shape[1]
-    by_chance = (adjusted.df + n_tested) / (design.df + n_tested)
-    return max(1 - unexplained / by_chance, 0.0)
 
 
 def _on_common_frequencies(subjects: list[SubjectPower]) -> tuple[Array, Array]:

@@ -30,12 +30,14 @@ class Statistic:
     So all features and relabellings take a few matrix products, and no residual is ever formed.
     """
 
-    def __init__(self, values: Array, design: Design, spread: Array | None = None) -> None:
-        self._design = design
+    def __init__(
+        self, values: Array, design: Design, spread: Array | None = None, *, flip: bool = False
+    ) -> None:
+        self._design, self._flip = design, flip or design.flip
         self._values, self.varies = design.standardize(values)
         Q = np.column_stack([design.effect_basis, design.nuisance_basis])
-        if spread is not None and design.blocks is None:
-            # Rescaled values no longer have a mean of zero.
+        if design.n_means == 1 and (flip or spread is not None):
+            # Flipped or rescaled values no longer have a mean of zero.
             Q = np.column_stack([Q, np.full(len(design), len(design) ** -0.5)])
         W = np.diag(residual_weights(design))
         G = 2 * W @ Q - Q @ (Q.T @ W @ Q)
@@ -57,7 +59,7 @@ class Statistic:
     def effects_and_variances(self, relabellings: NDArray) -> tuple[Array, Array]:
         """Return the statistic's (effect column, relabelling, feature) top and squared bottom."""
         rows, columns = self._entries
-        if self._design.flip:
+        if self._flip:
             relabelled = self._columns[:, None] * relabellings
             weights = self._W[rows, columns]
         else:
@@ -82,7 +84,9 @@ def _exchangeable_values(values: Array, design: Design, spread: Array) -> Array:
     return divided - basis @ (basis.T @ divided)
 
 
-def relabelled_effects(values: Array, design: Design, relabellings: NDArray) -> tuple[Array, Array]:
+def relabelled_effects(
+    values: Array, design: Design, relabellings: NDArray, *, flip: bool = False
+) -> tuple[Array, Array]:
     """Return the effect and its variance under some relabellings, in the units of the values.
 
     Parameters
@@ -90,6 +94,9 @@ def relabelled_effects(values: Array, design: Design, relabellings: NDArray) -> 
     values : ndarray, shape (n_units, n_features)
     design : Design
     relabellings : ndarray, shape (n_relabellings, n_units)
+    flip : bool
+        The relabellings are signs although the design permutes, as in a wild bootstrap. All
+        units of a block must have the same sign.
 
     Returns
     -------
@@ -98,7 +105,7 @@ def relabelled_effects(values: Array, design: Design, relabellings: NDArray) -> 
     variances : ndarray, shape (n_relabellings, n_features)
         Their estimated variance, summed over the effect's columns. It is never zero.
     """
-    statistic = Statistic(values, design)
+    statistic = Statistic(values, design, flip=flip)
     varies = statistic.varies
     scale = np.sqrt(np.mean(design.adjust(values[:, varies]) ** 2, axis=0))
     effects = np.zeros((design.effect.shape[1], len(relabellings), len(varies)))

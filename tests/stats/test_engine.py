@@ -200,3 +200,14 @@ def test_effect_size():
     interval = scipy_stats.ttest_ind(values[:5], values[5:], equal_var=False).confidence_interval()
     assert_allclose([sizes["low"], sizes["high"]], interval)
     assert sizes["g"][0] == pytest.approx(1 / math.sqrt(50 / 9) * 32 / 35)
+
+
+def test_flipped_effects_equal_a_wild_bootstrap_by_hand():
+    codes, values = np.repeat([0, 1], [5, 9]), 3 * normal(14, 1)
+    signs = np.sign(normal(1, 14, seed=1)).astype(int)
+    design = stats.between_groups(codes)
+    effects, variances = stats.relabelled_effects(values, design, signs, flip=True)
+    flipped = signs[0] * (values - values.mean())[:, 0]
+    expected = scipy_stats.ttest_ind(flipped[:5], flipped[5:], equal_var=False).statistic
+    assert effects.item() / np.sqrt(variances.item()) == pytest.approx(expected)
+    assert effects.item() == pytest.approx(design.effect_basis[:, 0] @ flipped)
