@@ -1,11 +1,13 @@
 """All that a report shows, gathered by the run that writes it."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..groups import Comparison, Study
+from .._types import Array
+from ..groups import Comparison, Plan, Study
 from ..subject import Result
 
 if TYPE_CHECKING:  # A run imports these two packages only if it is asked for them.
@@ -31,7 +33,7 @@ class CohortContents:
     notes : sequence of str
         About the run itself, such as a figure that could not be drawn.
     command : str, optional
-        The shell command that repeats the run. Without it, the report shows a Python call.
+        The shell command, or the Python call, that repeats the run.
     """
 
     studies: Mapping[str, Study]
@@ -69,6 +71,13 @@ class CohortContents:
         return [self.comparisons]
 
     @property
+    def names(self) -> list[str]:
+        """The user's own words that figures show."""
+        first = self.first
+        columns = (first.subjects[name].dropna() for name in ("subject", "group", "condition"))
+        return [*itertools.chain(*columns), *first.labels, *first.variables.columns]
+
+    @property
     def simulated(self) -> bool:
         """Whether any subject is simulated."""
         return bool(self.first.subjects["simulated"].any())
@@ -96,3 +105,20 @@ class SubjectContents:
     def first(self) -> Result:
         """The first band's result, which stands for the recording."""
         return next(iter(self.results.values()))
+
+    @property
+    def names(self) -> list[str]:
+        """The user's own words that figures show."""
+        return [self.first.title, *self.first.labels]
+
+
+def plan_of(comparison: Comparison) -> Plan:
+    """Return who was compared with whom. Only a comparison that was made by hand lacks that."""
+    assert comparison.plan is not None
+    return comparison.plan
+
+
+def couplings_of(comparison: Comparison, view: str) -> Array:
+    """Return every subject's values of one view, shape (n_subjects, n_pairs)."""
+    assert comparison.couplings is not None
+    return comparison.couplings.values[view]

@@ -23,14 +23,7 @@ FORMATS = ("png", "svg", "pdf")
 
 _DPI = 200
 _PNG_COMPRESSION = 2  # Pillow's default of 6 takes up to twice as long.
-# Embedded TrueType, as journals ask; and no dates or random IDs, so that reruns give equal files.
-_STYLE: Any = {
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "eegsyglasso",
-    "figure.constrained_layout.use": False,
-    "figure.autolayout": False,
-}
-_CORTEX_TITLES = {"source_couplings": "Coupled sources", "region_power": "Power by region"}
+# Without a date in them, a rerun gives equal files.
 _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -43,7 +36,6 @@ class ReportFigure:
     """
 
     name: str
-    title: str
     function: str
     arguments: tuple[Any, ...]
     package: str = "plotting"
@@ -70,86 +62,89 @@ class Drawn:
 def subject_figures(result: Result) -> list[ReportFigure]:
     """Return the figures of a subject's folder."""
     figures = [
-        ReportFigure("scalp", "Graph over electrodes", "plot_scalp", (result,)),
-        ReportFigure("topomap", "Degree and strength", "plot_topomap", (result,)),
-        ReportFigure("temporal", "Graph over time", "plot_temporal", (result,)),
+        ReportFigure("scalp", "plot_scalp", (result,)),
+        ReportFigure("topomap", "plot_topomap", (result,)),
+        ReportFigure("temporal", "plot_temporal", (result,)),
     ]
     if "trial" in result.factors:
-        figures.append(ReportFigure("trials", "Graph over trials", "plot_trials", (result,)))
+        figures.append(ReportFigure("trials", "plot_trials", (result,)))
     if result.lagged is not None:
-        figures.append(ReportFigure("lagged", "Graph of lagged coupling", "plot_lagged", (result,)))
+        figures.append(ReportFigure("lagged", "plot_lagged", (result,)))
     return figures
 
 
 def all_subject_figures(result: Result) -> list[ReportFigure]:
     """Return the figures of a subject's folder, and then those that are drawn only on request."""
     figures = subject_figures(result)
+    for view in result.views:
+        figures.append(ReportFigure(f"coupling_{view}", "plot_coupling", (result, view)))
     if result.conduction_factor is not None:
-        title = "What the head alone gives"
-        figures.append(ReportFigure("conduction", title, "plot_conduction", (result,)))
+        figures.append(ReportFigure("conduction", "plot_conduction", (result,)))
+    if result.spectra is not None:
+        figures.append(ReportFigure("power", "plot_power", (result,)))
+    if result.signal_quality is not None and result.signal_quality.blink_before is not None:
+        figures.append(ReportFigure("blinks", "plot_blinks", (result,)))
     if plotting.can_draw_brain(result):
-        title = "Sensors around a glass brain"
-        figures.append(ReportFigure("glass_brain", title, "plot_glass_brain", (result,)))
+        figures.append(ReportFigure("glass_brain", "plot_glass_brain", (result,)))
     return figures
 
 
 def pair_figures(first: Result, second: Result) -> list[ReportFigure]:
     """Return the figures of two subjects side by side."""
     figures = [
-        ReportFigure(f"pair_{kind}", kind, "plot_pair", (first, second, kind))
+        ReportFigure(f"pair_{kind}", "plot_pair", (first, second, kind))
         for kind in ("scalp", "temporal", "degree", "strength")
     ]
-    return [*figures, ReportFigure("pair_lags", "lags", "plot_lag_profile", (first, second))]
+    return [*figures, ReportFigure("pair_lags", "plot_lag_profile", (first, second))]
 
 
 def cohort_figures(comparison: Comparison) -> list[ReportFigure]:
-    """Return the figures that the design allows, those of the tested couplings first."""
-    figures = _coupling_figures(comparison, "group", "Where: {} coupling")
+    """Return the figures that the design allows, those of its tests first."""
+    figures = _test_figures(comparison, "group")
     if comparison.interaction is not None:
-        title = "Where: {} coupling, the change between groups"
-        figures += _coupling_figures(comparison.interaction, "group_interaction", title)
+        figures += _test_figures(comparison.interaction, "group_interaction")
     if comparison.subjects["converged"].any():
-        figures.append(ReportFigure("group_measures", "Measures", "plot_measures", (comparison,)))
+        figures.append(ReportFigure("group_measures", "plot_measures", (comparison,)))
     groups = tuple(comparison.groups.values())
     if len(comparison.contrast) == 2:
         figures += _contrast_figures(comparison)
     elif len(groups) == 1:
-        figures.append(ReportFigure("group_consensus", "Consensus graph", "plot_consensus", groups))
+        figures.append(ReportFigure("group_consensus", "plot_consensus", groups))
     if groups and len(groups[0].lags_ms):
-        figures.append(ReportFigure("group_lags", "Lag profiles", "plot_lag_profile", groups))
+        figures.append(ReportFigure("group_lags", "plot_lag_profile", groups))
     return figures
 
 
-def _coupling_figures(comparison: Comparison, prefix: str, title: str) -> list[ReportFigure]:
-    return [
-        ReportFigure(
-            f"{prefix}_{view}", title.format(view), "plot_coupling_tests", (comparison, view)
-        )
+def _test_figures(comparison: Comparison, prefix: str) -> list[ReportFigure]:
+    """Return a figure of each view's tests of pairs, and one of band power."""
+    figures = [
+        ReportFigure(f"{prefix}_{view}", "plot_coupling_tests", (comparison, view))
         for view in comparison.coupling_tests["view"].unique()
     ]
+    if comparison.power is not None and comparison.subjects["converged"].any():
+        figures.append(ReportFigure(f"{prefix}_power", "plot_power", (comparison,)))
+    return figures
 
 
 def _contrast_figures(comparison: Comparison) -> list[ReportFigure]:
     """Return the figures that set the drawn graphs of two groups side by side."""
     pair = tuple(comparison.groups[name] for name in comparison.contrast)
-    difference = "Difference of the drawn graphs"
     return [
-        ReportFigure("group_consensus", "Consensus graphs", "plot_pair", pair),
-        ReportFigure("group_difference", difference, "plot_difference", (comparison,)),
-        ReportFigure("group_degree", "Mean degree", "plot_pair", (*pair, "degree")),
-        ReportFigure("group_strength", "Mean strength", "plot_pair", (*pair, "strength")),
+        ReportFigure("group_consensus", "plot_pair", pair),
+        ReportFigure("group_difference", "plot_difference", (comparison,)),
+        ReportFigure("group_degree", "plot_pair", (*pair, "degree")),
+        ReportFigure("group_strength", "plot_pair", (*pair, "strength")),
     ]
 
 
 def cortex_figures(located: "Cortex") -> list[ReportFigure]:
     """Return the figures of the sources, and those of their change between groups."""
-    figures = []
-    for prefix, own in (("", located), ("interaction_", located.interaction)):
-        if own is None:
-            continue
-        for name, title in _CORTEX_TITLES.items():
-            figures.append(ReportFigure(prefix + name, title, f"plot_{name}", (own,), "cortex"))
-    return figures
+    return [
+        ReportFigure(prefix + name, f"plot_{name}", (own,), package="cortex")
+        for prefix, own in (("", located), ("interaction_", located.interaction))
+        if own is not None
+        for name in ("source_couplings", "region_power")
+    ]
 
 
 def by_band(figures: Mapping[str, list[ReportFigure]]) -> dict[str, list[ReportFigure]]:
@@ -164,10 +159,8 @@ def by_band(figures: Mapping[str, list[ReportFigure]]) -> dict[str, list[ReportF
 
 def render(figures: Iterable[ReportFigure], formats: Sequence[str] = ("png",)) -> dict[str, bytes]:
     """Draw the figures, and return the content of their files by name."""
-    import matplotlib as mpl  # A rerun that redraws nothing does not wait for this import.
-
     files: dict[str, bytes] = {}
-    with mpl.rc_context(_STYLE):
+    with plotting.rendering():
         for figure in figures:
             drawn = figure.draw()
             _fix_layout(drawn)
@@ -187,11 +180,6 @@ def render_each(figures: Iterable[ReportFigure]) -> Drawn:
             cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
             notes.append(Note(f"The figure {figure.file_name} could not be drawn ({cause})."))
     return Drawn(files, notes)
-
-
-def render_subject(result: Result) -> dict[str, bytes]:
-    """Return the PNG files of a subject's folder."""
-    return render(subject_figures(result))
 
 
 def _fix_layout(figure: "Figure") -> None:
@@ -214,12 +202,3 @@ def _file(figure: Any, suffix: str) -> bytes:
     else:
         figure.savefig(buffer, format=suffix, dpi=_DPI, metadata=_METADATA[suffix])
     return buffer.getvalue()
-
-
-def brain_plates(result: Result) -> list[ReportFigure]:
-    """Return the glass brain, if the electrodes have positions."""
-    return [figure for figure in all_subject_figures(result) if figure.name == "glass_brain"]
-
-
-Plate, subject_plates, report_plates = ReportFigure, subject_figures, all_subject_figures
-pair_plates, cohort_plates = pair_figures, cohort_figures

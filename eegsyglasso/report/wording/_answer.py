@@ -1,0 +1,116 @@
+"""A study's answer in one sentence, and what must be read with it."""
+
+from collections.abc import Iterable, Mapping
+
+from ...groups import Comparison, Outcome, answer
+from ...subject import VIEWS
+from ._design import band_phrase, compared_noun, is_change_between_groups
+from ._text import capitalized, p_equals, passes
+
+_NOT_EQUAL = "is no evidence that coupling is equal"
+_NO_EFFECT = "is no evidence that coupling plays no part"
+
+
+def answer_sentence(comparisons: Mapping[str, Comparison]) -> str:
+    """Say which outcome holds for one design, given its comparisons by band."""
+    found, first = answer(comparisons), next(iter(comparisons.values()))
+    coupling = "coupling"
+    if len(comparisons) > 1 and found.differing:
+        bands = dict.fromkeys(band for band, _ in found.beyond_power or found.differing)
+        coupling += f" in {band_phrase(list(bands))}"
+    effect = _effect(first, coupling)
+    match found.outcome:
+        case Outcome.BEYOND_POWER:
+            return f"{effect}, and band power does not explain it."
+        case Outcome.POWER_MAY_EXPLAIN:
+            return f"{effect}, but band power may explain it."
+        case Outcome.INSEPARABLE:
+            return f"{effect}, but {_separation(first)} that the two cannot be told apart."
+        case Outcome.DIFFERENT:
+            return f"{effect}; whether band power explains it could not be tested."
+        case Outcome.POWER_ONLY:
+            return _power_only(comparisons)
+        case Outcome.NO_DIFFERENCE:
+            power_tested = any(own.power is not None for own in comparisons.values())
+            return _no_effect(first, "coupling or band power" if power_tested else "coupling")
+    if is_change_between_groups(first):
+        return "Whether the change differs between the groups was not tested."
+    return "Nothing was tested, so this report only describes the subjects."
+
+
+def answer_caveats(designs: Iterable[Mapping[str, Comparison]]) -> list[str]:
+    """Say, once, what a test that did not pass fails to show, if an answer rests on one."""
+    return list(dict.fromkeys(filter(None, map(_caveat, designs))))
+
+
+def _caveat(comparisons: Mapping[str, Comparison]) -> str | None:
+    first = next(iter(comparisons.values()))
+    consequence = _NO_EFFECT if first.design == "predictor" else _NOT_EQUAL
+    outcome = answer(comparisons).outcome
+    if outcome in (Outcome.POWER_MAY_EXPLAIN, Outcome.INSEPARABLE):
+        return f"“Not shown beyond power” {consequence}."
+    if outcome in (Outcome.POWER_ONLY, Outcome.NO_DIFFERENCE):
+        return f"A test that does not pass {consequence}."
+    return None
+
+
+def best_evidence(comparisons: Mapping[str, Comparison]) -> str | None:
+    """Quote the whole-graph test that the answer rests on, or that came closest."""
+    found = answer(comparisons)
+    deciding = found.beyond_power or found.differing
+    tests = [
+        (band, row)
+        for band, comparison in comparisons.items()
+        for row in comparison.global_tests.itertuples()
+        if not deciding or (band, row.view) in deciding
+    ]
+    if not tests:
+        return None
+    # The drawn graph is the weakest view, so another is quoted where their p-values tie.
+    band, row = min(tests, key=lambda test: (test[1].p_adjusted, VIEWS[test[1].view].thresholded))
+    text = VIEWS[row.view].label
+    if len(comparisons) > 1:
+        text += f" in {band}"
+    text += f", {p_equals(row.p_adjusted)}"
+    if not deciding:
+        return f"Closest: {text}."
+    if found.outcome is not Outcome.DIFFERENT:
+        text += f" (beyond power, {p_equals(row.p_beyond_power)})"
+    return f"Strongest: {text}."
+
+
+def _effect(comparison: Comparison, what: str) -> str:
+    """Say that the design has an effect on `what`, without a full stop."""
+    if comparison.design == "predictor":
+        subject = f"the change in {what}" if comparison.within else what
+        return f"{capitalized(subject)} goes with {comparison.predictor}"
+    if is_change_between_groups(comparison):
+        return f"The change in {what} differs between the groups"
+    return f"The {compared_noun(comparison)} differ in {what}"
+
+
+def _no_effect(comparison: Comparison, what: str) -> str:
+    if comparison.within and comparison.design != "paired":
+        what = f"the change in {what}"
+    if comparison.design == "predictor":
+        return f"No relation of {what} to {comparison.predictor} was found."
+    return f"No difference between the {compared_noun(comparison)} was found in {what}."
+
+
+def _separation(comparison: Comparison) -> str:
+    if comparison.design == "predictor":
+        return "band power follows it so closely"
+    return "band power separates them so well"
+
+
+def _power_only(comparisons: Mapping[str, Comparison]) -> str:
+    first, power = next(iter(comparisons.values())), "band power"
+    if len(comparisons) > 1:
+        bands = [
+            band
+            for band, own in comparisons.items()
+            if own.power is not None and passes(own.power.p_value)
+        ]
+        power = f"the power of {band_phrase(bands)}"
+    nothing = "relation to" if first.design == "predictor" else "difference in"
+    return f"{_effect(first, power)} only; no {nothing} coupling was found."
