@@ -52,6 +52,7 @@ class _Search:
         for folder in filter(_is_folder, paths):
             files.update(map(lab.main_file, self._files_under(folder)))
         seen = set(self._ignored)
+        files -= self._take_channel_files(files)
         for path in sorted(files):
             # In BIDS, identical recordings may be links to one stored file and still count twice.
             if root := bids.root_of(path):
@@ -87,13 +88,33 @@ class _Search:
             elif any(lab.lab_suffix(path.name) for path in child.rglob("*")):
                 self._skip(child, "it holds recordings, but is the output folder or is ignored")
 
+    def _take_channel_files(self, files: set[Path]) -> set[Path]:
+        """Add each folder that has one file for each channel, and return the files dealt with."""
+        by_folder = defaultdict(list)
+        for path in sorted(files):
+            by_folder[path.parent].append(path)
+        taken: set[Path] = set()
+        for folder, given in by_folder.items():
+            if not (recordings := matrices.find_channel_files(given)):
+                continue
+            members = [path for recording in recordings for path in recording.values()]
+            taken.update(members)
+            if len(recordings) > 1:
+                reason = "it has a file for each channel of several recordings; give each a folder"
+                self._skip(folder, reason)
+            elif recordings != matrices.find_channel_files(sorted(folder.glob("[!.]*"))):
+                self._skip(folder, "it has a file for each channel; give the folder, not the files")
+            elif self._matches_pattern(folder):
+                self._matrices[folder] = Evidence.SURE
+        return taken
+
     def _sort_bids_file(self, path: Path, root: Path, named: bool) -> None:
         if participant := bids.participant_of(path):
             if self._matches_pattern(path):
                 self._found.bids[root, participant].append(path)
         elif named:
             self._sort_file(path, named)
-        elif path.parent.name == "eeg" and lab.lab_suffix(path.name):
+        elif path.parent.name == "eeg" and _is_recording_by_name(path.name):
             self._skip(path, "not named as a BIDS EEG recording")
 
     def _sort_file(self, path: Path, named: bool) -> None:
@@ -151,9 +172,10 @@ class _Search:
     def _settle_matrices(self, named: set[Path]) -> None:
         """Keep a study's side files, such as behaviour or exports, from passing for subjects."""
         found, has_options = self._found, bool(self._layout)
-        best = max(self._matrices.values(), default=Evidence.SURE)
-        if found.uci or found.bids or found.lab:
-            best = Evidence.SURE
+        has_other_formats = bool(found.uci or found.bids or found.lab)
+        seen = set(self._matrices.values())
+        has_sure = has_other_formats or Evidence.SURE in seen
+        best = Evidence.SURE if has_sure else max(seen, default=Evidence.SURE)
         originals = {path.with_suffix(""): path for path in found.lab}
         for path, evidence in self._matrices.items():
             asked_for = has_options or path in named
@@ -162,8 +184,10 @@ class _Search:
                 self._skip(path, f"taken for a copy or side file of {original.name}")
             elif evidence < Evidence.LIKELY and (evidence < best or not asked_for):
                 self._skip(path, "numbers, but nothing shows them to be the channels of EEG")
-            elif evidence < best and not has_options:
+            elif evidence == Evidence.LIKELY and has_sure and not has_options:
                 self._skip(path, "a bare matrix; if it is EEG, give --sfreq and --ch-names")
+            elif evidence == Evidence.UNREAD and has_other_formats and not asked_for:
+                self._skip(path, "taken for a side file; if it is EEG, give its own path too")
             else:
                 found.matrices.append(path)
 
@@ -191,6 +215,11 @@ def _is_folder(path: Path) -> bool:
     return path.is_dir() and path.suffix.lower() not in (".mff", ".mefd", ".ds")
 
 
+def _is_recording_by_name(name: str) -> bool:
+    is_matrix = matrices.is_matrix(name) and not matrices.is_table(name)
+    return is_matrix or lab.lab_suffix(name) is not None
+
+
 def _find_uci_trials(path: Path) -> tuple[list[tuple[str, Location]], list[tuple[str, str]]]:
     """Return where a file or archive holds whose UCI trials, and what else it holds."""
     trials, skipped = [], []
@@ -201,7 +230,7 @@ def _find_uci_trials(path: Path) -> tuple[list[tuple[str, Location]], list[tuple
         if subject := uci.subject_of_archive(where.name):
             trials.append((subject, where))
             return False
-        if lab.lab_suffix(where.name) or matrices.is_array_file(where.name):
+        if _is_recording_by_name(where.name):
             skipped.append((str(where), "this format cannot be read in an archive; unpack it"))
             return False
         return True
@@ -210,5 +239,8 @@ def _find_uci_trials(path: Path) -> tuple[list[tuple[str, Location]], list[tuple
         try:
             trials += [(subject, where) for subject in uci.subjects_in(where, stream)]
         except UnreadableError as error:
-            skipped.append((str(where), str(error)))
+            reason = str(error)
+            if where.members and matrices.is_table(where.name):
+                reason += "; tables other than Kaggle's are read only once they are unpacked"
+            skipped.append((str(where), reason))
     return trials, skipped

@@ -143,6 +143,7 @@ def _montage_that_names(labels: list[str], unplaced: list[str]) -> str | None:
     """Find one of MNE's montages of numbered caps that would place the numbered channels."""
     candidates = [net_montage(labels)] if net_vertex(labels) else _NUMBERED_CAPS
     numbered = {label for label in unplaced if re.fullmatch(r"([A-H]|EEG)\d+", label)}
+    numbered.discard(net_vertex(labels))  # A montage may call the vertex by another name.
     for name in candidates if numbered else ():
         if numbered <= set(resolve_montage(name).ch_names):
             return name

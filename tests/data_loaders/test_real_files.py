@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import loadmat
 
-from data_loaders import InputError, load
+from data_loaders import InputError, load, signals_of
 from data_loaders.formats._download import DATASETS
 
 
@@ -54,3 +55,48 @@ def test_other_labs(shared, folder, shape, n_nodes):
     assert len(recording.ch_names) - len(recording.excluded) == n_nodes
     assert np.isfinite(recording.positions).all(axis=1).sum() == n_nodes
     assert any("channels.tsv" in note for note in recording.notes) == (folder == "bids")
+
+
+@pytest.mark.parametrize(
+    ("file", "n_lines_above", "n_eeg", "sfreq"),
+    [
+        ("OpenBCI_GUI-v5-blinks-jawClench-alpha.txt", 5, 8, 250),
+        ("muse_2017-09-13-15.30.01.csv", 1, 4, 256),
+    ],
+)
+def test_headsets_are_unbroken_and_equal_their_columns(shared, file, n_lines_above, n_eeg, sfreq):
+    path = shared(f"data/other/devices/{file}")
+    (recording,) = load(path).values()
+    columns = np.loadtxt(path, delimiter=",", skiprows=n_lines_above, usecols=range(1, n_eeg + 1))
+    assert_allclose(recording.to_raw().get_data(), columns.T * 1e-6)
+    assert (recording.sfreq, recording.excluded, signals_of(recording).spans) == (sfreq, {}, [])
+
+
+@pytest.mark.parametrize(("file", "sfreq"), [("test.xdf", 1000), ("clock_resets.xdf", 100)])
+def test_xdf_files_equal_pyxdfs_own_reading(shared, file, sfreq):
+    import pyxdf
+
+    path = shared(f"data/other/devices/{file}")
+    *marker_streams, eeg = pyxdf.load_xdf(path)[0]
+    (recording,) = load(path).values()
+    signals, stamps = signals_of(recording), eeg["time_stamps"]
+    assert recording.sfreq == sfreq
+    assert_allclose(recording.to_raw().get_data() * 1e6, eeg["time_series"].T)
+    assert {span.start for span in signals.spans} == {s for s, _ in eeg["info"]["segments"][1:]}
+    for markers in marker_streams:
+        nearest = np.abs(markers["time_stamps"][:, np.newaxis] - stamps).argmin(axis=1)
+        recorded = np.abs(stamps[nearest] - markers["time_stamps"]) < 1 / sfreq
+        names = np.ravel(markers["time_series"])
+        for name in set(names):
+            assert_array_equal(signals.events[name], nearest[recorded & (names == name)])
+
+
+def test_fieldtrip_struct_equals_scipys_reading(shared):
+    path = shared("data/other/devices/fieldtrip_epoched_v7.mat")
+    struct = loadmat(path, simplify_cells=True)["data"]
+    (recording,) = load(path).values()
+    assert_allclose(recording.tensor * 1e6, np.stack(struct["trial"], axis=-1))
+    assert (recording.ch_names, recording.to_epochs().tmin) == (list(struct["label"]), -0.01)
+    centimetres = dict(zip(struct["elec"]["label"], struct["elec"]["chanpos"], strict=True))
+    expected = [centimetres[name] / 100 for name in recording.ch_names]
+    assert_allclose(recording.positions, expected, atol=1e-7)

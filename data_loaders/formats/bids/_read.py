@@ -43,10 +43,12 @@ def _refuse_several_tasks(paths: Sequence[Path]) -> None:
         return
     folder = "sub-*/ses-*/eeg" if "_ses-" in kinds[0] else "sub-*/eeg"
     pattern = f"{root_of(paths[0])}/{folder}/*_{kinds[0].split('_', 1)[-1]}_*"
+    in_cohort = "compare two of them, with --within A B"
+    if len({re.sub(r"_ses-[^_]+", "", kind) for kind in kinds}) == 1:
+        in_cohort += ", or join them, with --pool"
     raise InputError(
-        f"{participant_of(paths[0])} has several sessions or tasks, which are not pooled: "
-        f"{listing(kinds)}. Give the files of one, such as {pattern}. The command cohort can "
-        "also compare two of them, with --within A B."
+        f"{participant_of(paths[0])} has several sessions or tasks: {listing(kinds)}. Give the "
+        f"files of one, such as {pattern}. The command cohort can also {in_cohort}."
     )
 
 

@@ -40,9 +40,8 @@ def join_onsets(
         return None
     joined, start = [], 0.0
     for part, own in zip(parts, onsets, strict=True):
-        if own is None:
-            own = np.arange(len(part.events)) * _SECONDS_APART
-        joined.append(start + own - own.min())
+        times = np.arange(len(part.events)) * _SECONDS_APART if own is None else own
+        joined.append(start + times - times.min())
         start = joined[-1].max() + _SECONDS_APART
     return np.concatenate(joined)
 

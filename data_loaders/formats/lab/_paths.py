@@ -35,6 +35,7 @@ _HEADER_SUFFIXES = {
     ".21e": (".eeg",),
     ".pnt": (".eeg",),
     ".log": (".pnt", ".21e"),
+    ".info": (".easy", ".easy.gz"),
 }
 _NOT_A_RECORDING = re.compile(r"[-_](ave|cov|eve|ica|trans|fwd|inv|proj|annot|src)\.fif(\.gz)?$")
 
@@ -91,4 +92,6 @@ def _tell_apart(namesakes: list[Path]) -> dict[Path, str]:
 
 
 def _stem(path: Path) -> str:
-    return path.name[: -len(lab_suffix(path.name, named=True) or path.suffix)]
+    if suffix := lab_suffix(path.name, named=True):
+        return path.name[: -len(suffix)]
+    return path.name if path.is_dir() else path.stem

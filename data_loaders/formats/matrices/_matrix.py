@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from ..._errors import listing
 from ..._notes import Note
 from ...channels import is_electrode
 from ._clock import Clock
-from ._layout import Layout
+from ._layout import VOLTS, Layout
 
-RATE_TOLERANCE = 0.02  # A device's clock is never quite at its nominal rate.
 FEWEST_SAMPLES = 32
+_MAX_MISSING_SHARE = 0.5  # A channel that lacks more of its values is bad as a whole.
 
 
 class Evidence(IntEnum):
@@ -22,7 +25,8 @@ class Evidence(IntEnum):
     DOUBTFUL = 0  # numbers, but not of the channels' shape
     POSSIBLE = 1  # as many columns as there are channels, but under other headings
     LIKELY = 2  # a matrix of the right shape
-    SURE = 3  # it names electrodes and has a rate
+    UNREAD = 3  # it is too large or too damaged to look into
+    SURE = 4  # it names electrodes and has a rate, or is in a format of EEG
 
 
 class Event(NamedTuple):
@@ -31,6 +35,14 @@ class Event(NamedTuple):
     start: int
     length: int
     name: str
+    extras: dict[str, float] | None = None
+
+
+class Positions(NamedTuple):
+    """Where channels lie, in metres, and whether the file says that x is right and y front."""
+
+    by_name: dict[str, NDArray[np.float64]]
+    in_head_frame: bool
 
 
 @dataclass
@@ -47,12 +59,43 @@ class Matrix:
     events: list[Event] = field(default_factory=list)
     conditions: list[str] | None = None
     bad_channels: list[int] = field(default_factory=list)
+    trial_table: pd.DataFrame | None = None  # a row for each trial
+    onsets: NDArray[np.float64] | None = None  # of each trial in the recording, in seconds
+    ch_types: list[str | None] | None = None  # MNE's type of those that the file calls no EEG
+    positions: Positions | None = None
+    reference: str | None = None  # in the file's own words
     unit_known: bool = True
+    named_by_user: bool = False  # True where `ch_names` are already the user's.
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         """Add a remark on how the file was read."""
         self.notes.append(Note(text, "reading"))
+
+    def mark_missing(self, names: list[str], is_eeg: NDArray[np.bool_]) -> None:
+        """Mark as bad the EEG channels that are mostly empty, and samples that others lack."""
+        missing = ~np.isfinite(self.data) & is_eeg[:, np.newaxis]
+        is_empty = missing.mean(axis=1) > _MAX_MISSING_SHARE
+        self.bad_channels = np.flatnonzero(is_empty).tolist()
+        if is_empty.any():
+            empty = listing(names[row] for row in self.bad_channels)
+            self.note(f"These channels are mostly empty, and are marked bad: {empty}.")
+        is_incomplete = missing[~is_empty].any(axis=0)
+        edges = np.flatnonzero(np.diff(is_incomplete, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2):
+            self.events.append(Event(start, stop - start, "BAD_missing"))
+        if is_incomplete.any():
+            self.note(
+                f"Values are missing in {is_incomplete.sum()} of the samples, first in sample "
+                f"{edges[0] + 1}. Those samples are marked bad, and no epoch holds one."
+            )
+
+    def set_units(self, units: list[str | None]) -> None:
+        """Take the first unit of voltage among the rows', and convert the other rows to it."""
+        self.unit = next((unit for unit in units if unit in VOLTS), self.unit)
+        for row, unit in enumerate(units):
+            if self.unit and unit in VOLTS and unit != self.unit:
+                self.data[row] *= VOLTS[unit] / VOLTS[self.unit]
 
     def follow(self, clock: Clock) -> None:
         """Take the breaks of a clock, and its rate unless the file states one."""

@@ -5,14 +5,16 @@ from collections import Counter
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
 from ..._errors import UnreadableError, listing
 from ...channels import clean_labels, types_from_names
-from ...signals import eeg_info, make_epochs
+from ...signals import make_epochs
 from ._axes import order_axes
+from ._clock import RATE_TOLERANCE
 from ._layout import VOLTS, Layout
-from ._matrix import RATE_TOLERANCE, Event, Matrix, names_electrodes
+from ._matrix import Event, Matrix, Positions, names_electrodes
 
 _VOLTAGE_TYPES = ("eeg", "eog", "ecg", "emg")
 # Values without a unit that vary by less than this are volts, and others microvolts.
@@ -43,10 +45,26 @@ def to_mne(matrix: Matrix, layout: Layout) -> mne.io.BaseRaw | mne.BaseEpochs:
     if remark:
         matrix.note(remark)
     names = names or [f"ch{number}" for number in range(1, data.shape[-2] + 1)]
-    volts, info = _in_volts(data, names, matrix, layout), eeg_info(names, sfreq)
+    stated = matrix.ch_types or [None] * len(names)
+    kinds = [a or b or "eeg" for a, b in zip(stated, types_from_names(names), strict=True)]
+    volts = _in_volts(data, np.array(kinds), matrix, layout)
+    info = mne.create_info(names, sfreq, kinds, verbose="error")
+    if matrix.positions:
+        _set_positions(info, matrix.positions)
     if volts.ndim == 2:
         return _as_raw(volts, info, matrix)
-    return make_epochs(volts, info, matrix.conditions or ["trial"] * len(volts), tmin=matrix.tmin)
+    conditions = matrix.conditions or ["trial"] * len(volts)
+    return make_epochs(volts, info, conditions, tmin=matrix.tmin, metadata=matrix.trial_table)
+
+
+def _set_positions(info: mne.Info, positions: Positions) -> None:
+    """Hand the file's positions on. A recording checks them against the channels' names."""
+    frame = FIFF.FIFFV_COORD_HEAD if positions.in_head_frame else FIFF.FIFFV_COORD_UNKNOWN
+    montage = mne.channels.make_dig_montage(positions.by_name, coord_frame="head")
+    if "eeg" in info.get_channel_types():
+        info.set_montage(montage, on_missing="ignore", verbose="error")
+    for channel in info["chs"]:
+        channel["coord_frame"] = frame
 
 
 def _as_raw(volts: NDArray[np.float64], info: mne.Info, matrix: Matrix) -> mne.io.RawArray:
@@ -54,15 +72,18 @@ def _as_raw(volts: NDArray[np.float64], info: mne.Info, matrix: Matrix) -> mne.i
     raw.info["bads"] = [raw.ch_names[row] for row in matrix.bad_channels]
     breaks = [Event(at, 0, f"{kind} boundary") for at in matrix.breaks for kind in ("BAD", "EDGE")]
     if marks := breaks + matrix.events:
-        starts, lengths, names = zip(*marks, strict=True)
+        starts, lengths, names, extras = zip(*marks, strict=True)
         onsets, durations = np.divide([starts, lengths], info["sfreq"])
-        raw.set_annotations(mne.Annotations(onsets, durations, names), verbose="error")
+        annotations = mne.Annotations(onsets, durations, names, extras=list(extras))
+        raw.set_annotations(annotations, verbose="error")
     return raw
 
 
 def _choose_names(matrix: Matrix, layout: Layout) -> list[str] | None:
     """Prefer the file's names if they are those of electrodes, and else the user's."""
     own, given = matrix.ch_names, list(layout.ch_names or ())
+    if matrix.named_by_user:
+        return own
     if not own or (given and not names_electrodes(own)):
         return given or None
     if repeated := [name for name, count in Counter(own).items() if count > 1]:
@@ -87,11 +108,10 @@ def _choose_rate(matrix: Matrix, layout: Layout) -> float | None:
 
 
 def _in_volts(
-    data: NDArray[np.generic], names: list[str], matrix: Matrix, layout: Layout
+    data: NDArray[np.generic], kinds: NDArray[np.str_], matrix: Matrix, layout: Layout
 ) -> NDArray[np.float64]:
     """Scale a copy of the (…, channel, time) samples. Trigger codes stay as they are."""
     values = np.array(data, dtype=np.float64, order="C")
-    kinds = np.array([kind or "eeg" for kind in types_from_names(names)])
     unit = _choose_unit(matrix, layout, _typical_spread(values, np.flatnonzero(kinds == "eeg")))
     values *= np.where(np.isin(kinds, _VOLTAGE_TYPES), VOLTS[unit], 1.0)[:, np.newaxis]
     return values

@@ -31,7 +31,7 @@ class Companions:
     def ch_names(self) -> list[str] | None:
         """Return the first list of names that is as long as an axis of the samples."""
         for variable in self._matching(_NAMES, _TEXT):
-            names = _texts(variable)
+            names = texts_of(variable)
             are_unique = len(set(names)) == len(names)  # Labels that repeat are those of trials.
             if are_unique and len(names) > 1 and len(names) in self._samples.shape and all(names):
                 return names
@@ -49,7 +49,7 @@ class Companions:
     def unit(self) -> str | None:
         """Return the unit, if all channels have the same."""
         variables = self._matching(_UNIT, _TEXT)
-        units = {unit_named(text) for variable in variables for text in _texts(variable)}
+        units = {unit_named(text) for variable in variables for text in texts_of(variable)}
         return units.pop() if len(units) == 1 else None
 
     def times(self) -> NDArray[np.float64] | None:
@@ -89,7 +89,10 @@ class Companions:
                         yield variable
 
 
-def _texts(variable: Variable) -> list[str]:
+def texts_of(variable: Variable | None) -> list[str]:
+    """Return the texts of a list of names, or none if the variable is absent or something else."""
+    if variable is None or variable.kind not in _TEXT:
+        return []
     if math.prod(variable.shape) > _LONGEST_LIST:
         return []
     return [str(text).strip(" \0") for text in variable.load().ravel().astype(str)]

@@ -12,6 +12,7 @@ from .._clock import read_clock
 from .._layout import Layout
 from .._matrix import FEWEST_SAMPLES, Evidence, Matrix, judge_shape, names_electrodes
 from ._companions import Companions
+from ._fieldtrip import find_struct, read_fieldtrip
 from ._matlab import open_mat
 from ._variables import PICKLE_REFUSAL, Variables, open_npy, open_npz
 
@@ -23,16 +24,18 @@ _MAX_SCREENED_BYTES = 4 * 2**20
 def screen_arrays(path: Path, layout: Layout) -> Evidence:
     """Judge whether a file holds a recording, as far as can be told without its samples."""
     if path.suffix.lower() == ".mat" and path.stat().st_size > _MAX_SCREENED_BYTES:
-        return Evidence.LIKELY  # A struct cannot be listed without reading it.
+        return Evidence.UNREAD  # A struct cannot be listed without reading it.
     try:
         with _opened(path) as variables:
+            if find_struct(variables, layout.variable) is not None:
+                return Evidence.SURE
             candidates = _candidates(variables)
             for name in candidates:
                 companions = Companions(name, variables)
                 if names_electrodes(companions.ch_names() or []) and companions.sfreq():
                     return Evidence.SURE
     except (UnreadableError, InputError):
-        return Evidence.LIKELY  # A damaged recording is a subject that fails, and says why.
+        return Evidence.UNREAD  # A damaged recording is a subject that fails, and says why.
     if not candidates:
         _refuse_pickles(variables)
         raise UnreadableError("it holds no matrix with two or three axes")
@@ -42,6 +45,8 @@ def screen_arrays(path: Path, layout: Layout) -> Evidence:
 def read_arrays(path: Path, layout: Layout) -> Matrix:
     """Read the samples of a NumPy or MATLAB file."""
     with _opened(path) as variables:
+        if (struct := find_struct(variables, layout.variable)) is not None:
+            return read_fieldtrip(str(path), struct, variables)
         name, passed_over = _choose(variables, layout)
         check_tensor_size(str(path), *variables[name].shape)
         _refuse_pickles({name: variables[name]})

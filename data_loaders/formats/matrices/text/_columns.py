@@ -1,15 +1,17 @@
 """Sort a table's columns into signals, time and markers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from .._clock import are_unix_times
 from .._layout import Layout
 from .._matrix import names_electrodes
 from ._cells import as_numbers, as_seconds, is_mostly_text
+from ._devices import brainflow_headings, is_marker, numbered, openbci_headings
 from ._headings import Role, channel_name, role_of
-from ._preamble import is_openbci
+from ._preamble import Stated, is_openbci, read_preamble
 from ._sheet import Sheet
 
 _ROWS_JUDGED = 1000
@@ -18,8 +20,6 @@ _MAX_MARKER_CODES = 256  # A column with more values is an analogue signal.
 # row, and a count mostly by one.
 _MAX_LEADING_COLUMNS = 2
 _MIN_SHARE_RISING, _MIN_SHARE_COUNTING = 0.98, 0.9
-_OPENBCI_CHANNEL_COUNTS = (4, 8, 16)
-_OPENBCI_MOTION_COLUMNS = 3
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,9 @@ class Columns:
     headings: list[str]
     roles: list[Role]
     are_named: bool  # False where the headings are made up, and the axes still open.
+    stated: Stated
+    program: str | None = None  # the recording software, where the table has its layout
+    named_by_user: bool = False
 
     def of(self, *roles: Role) -> list[int]:
         """Return the columns of some roles."""
@@ -43,17 +46,40 @@ class Columns:
 def sort_columns(sheet: Sheet, layout: Layout) -> Columns:
     """Tell what each column holds, from its heading, its cells, or the user's name for it."""
     given = list(layout.ch_names or ())
-    if sheet.names:
-        headings, are_named = sheet.names, True
-    elif is_openbci(sheet.preamble):
-        headings, are_named = _openbci_headings(sheet), True
-    else:
-        headings, are_named = _made_up_headings(sheet.cells, len(given)), False
-    columns = Columns(headings, _roles(headings, sheet.cells), are_named)
+    columns = _as_the_file_shows(sheet, layout)
     # The user's names may be those of all columns, time and markers included.
-    if len(given) == len(headings) and all(map(role_of, headings)) and not columns.name_electrodes:
-        return Columns(given, [_role_of_given_name(name) for name in given], are_named=True)
-    return columns
+    are_generic = not sheet.names or all(map(role_of, columns.headings))
+    if len(given) == len(columns.headings) and are_generic and not columns.name_electrodes:
+        roles = [_role_of_given_name(name) for name in given]
+        return replace(columns, headings=given, roles=roles, are_named=True, named_by_user=True)
+    return _with_stated_count(columns)
+
+
+def _as_the_file_shows(sheet: Sheet, layout: Layout) -> Columns:
+    stated, n_given = read_preamble(sheet.preamble), len(layout.ch_names or ())
+    headings, program = sheet.names, None
+    if is_openbci(sheet.preamble):
+        headings, program = headings or openbci_headings(sheet, stated.n_channels), "OpenBCI's GUI"
+    elif not headings and not sheet.is_wide:
+        headings = brainflow_headings(sheet.cells, stated.n_channels or n_given)
+        program = "BrainFlow" if headings else None
+    if program and not layout.unit:
+        stated = stated._replace(unit=stated.unit or "µV")
+    are_named = bool(headings)
+    headings = headings or _made_up_headings(sheet.cells, stated.n_channels or n_given)
+    return Columns(headings, _roles(headings, sheet.cells), are_named, stated, program)
+
+
+def _with_stated_count(columns: Columns) -> Columns:
+    """Believe a header's number of channels: numbered columns beyond it are no EEG."""
+    count = columns.stated.n_channels
+    if not count or columns.name_electrodes:
+        return columns
+    surplus = columns.of("eeg")[count:]
+    roles: list[Role] = [
+        "other" if at in surplus else role for at, role in enumerate(columns.roles)
+    ]
+    return replace(columns, roles=roles)
 
 
 def has_several_subjects(cells: pd.DataFrame, columns: Columns) -> bool:
@@ -67,23 +93,18 @@ def _role_of_given_name(name: str) -> Role:
     return "body" if role == "other" else role
 
 
-def _openbci_headings(sheet: Sheet) -> list[str]:
-    """Head the columns of OpenBCI's older files: a count, the EEG, and then other things."""
-    width = sheet.cells.shape[1]
-    fitting = [
-        count for count in _OPENBCI_CHANNEL_COUNTS if count < width - _OPENBCI_MOTION_COLUMNS
-    ]
-    n_eeg = max(fitting, default=width - 1)
-    eeg = [f"ch{number}" for number in range(1, n_eeg + 1)]
-    return ["index", *eeg, *(f"aux{number}" for number in range(1, width - n_eeg))]
-
-
 def _made_up_headings(cells: pd.DataFrame, n_given: int) -> list[str]:
     """Head the columns of a table without a header by what they hold."""
-    headings = [f"ch{column + 1}" for column in cells]
+    headings = numbered("ch", cells.shape[1])
     n_spare = len(headings) - max(n_given, 2)
     for column in range(min(_MAX_LEADING_COLUMNS, n_spare)):
         headings[column] = _heading_by_content(cells[column]) or headings[column]
+    # At the other end, only a clock's times are unmistakable. Markers may follow them.
+    last = len(headings) - 1
+    if n_spare > 0 and are_unix_times(as_numbers(cells[last])):
+        headings[last] = "time"
+    elif n_spare > 1 and are_unix_times(as_numbers(cells[last - 1])) and is_marker(cells[last]):
+        headings[last - 1 :] = ["time", "marker"]
     return headings
 
 

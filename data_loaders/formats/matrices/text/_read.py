@@ -1,5 +1,6 @@
 """Read a recording from a table: its samples, their unit, and its markers."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,50 +11,85 @@ from .... import _limits
 from ...._errors import UnreadableError, listing
 from ...._text import to_numbers
 from ..._archives import read_all
-from .._layout import VOLTS, Layout
-from .._matrix import Event, Matrix
-from ._cells import as_numbers, marker_name, starts_of_runs
+from .._layout import Layout
+from .._matrix import Matrix
+from ._cells import as_numbers
 from ._columns import Columns, has_several_subjects, sort_columns
 from ._headings import channel_name, unit_of
-from ._preamble import stated_unit
+from ._markers import add_events
 from ._sheet import Sheet, parse
 from ._timing import set_timing
 
-_MAX_MISSING_SHARE = 0.5  # A channel that lacks more of its values is bad as a whole.
+SUFFIXES = tuple(f".{kind}{gz}" for kind in ("csv", "tsv", "txt", "asc") for gz in ("", ".gz"))
 
 
 def read_table(path: Path, layout: Layout) -> Matrix:
     """Read a recording from a table of text."""
+    sheet = read_sheet(path)
+    return to_matrix(sheet, sort_columns(sheet, layout), layout)
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Read a table's cells, within the limits of size."""
     with path.open("rb") as stream:
         sheet = parse(read_all(stream, _limits.MAX_TABLE_BYTES))
     _limits.check_tensor_size(str(path), *sheet.cells.shape)
-    return _to_matrix(sheet, sort_columns(sheet, layout), layout)
+    return sheet
 
 
-def _to_matrix(sheet: Sheet, columns: Columns, layout: Layout) -> Matrix:
+def to_matrix(sheet: Sheet, columns: Columns, layout: Layout) -> Matrix:
     """Read the samples, with the rate, breaks and events that the other columns give."""
+    # OpenBCI's GUI can start a file with a placeholder.
+    starts_with_zeros = columns.program and not np.any(as_numbers(sheet.cells.iloc[0]))
+    if starts_with_zeros:
+        sheet = replace(sheet, cells=sheet.cells.iloc[1:].reset_index(drop=True))
     is_sample = _are_samples(sheet.cells, columns)
     cells, signals = sheet.cells[is_sample], _signal_columns(columns, layout)
     if has_several_subjects(cells, columns):
         raise UnreadableError("it holds several subjects. Save each in a file of its own")
     data = np.array([_values(cells, columns, column) for column in signals])
-    matrix = Matrix(data, events=_events(sheet.cells, columns, is_sample))
-    names_fit_columns_only = len(layout.ch_names or ()) == len(signals) != len(cells)
+    matrix = Matrix(data, unit=columns.stated.unit)
+    if starts_with_zeros:
+        matrix.note("The first row holds only zeros. It is no sample, and is left out.")
+    headings = [columns.headings[column] for column in signals]
+    matrix.set_units([unit_of(heading) for heading in headings])
+    _set_axes_and_names(matrix, sheet, columns, layout, headings)
+    add_events(matrix, sheet.cells, columns, is_sample)
+    set_timing(matrix, sheet, columns, is_sample, layout.sfreq)
+    if matrix.axes == ("channel", "time"):
+        matrix.mark_missing(headings, is_eeg=np.isin(signals, columns.of("eeg")))
+    _note_unread_columns(matrix, sheet, columns, signals)
+    return matrix
+
+
+def _note_unread_columns(
+    matrix: Matrix, sheet: Sheet, columns: Columns, signals: list[int]
+) -> None:
+    unread = [column for column in columns.of("other", "body") if column not in signals]
+    if columns.program and not sheet.names and not columns.named_by_user:
+        matrix.note(
+            f"The table has the layout of {columns.program}, so columns {signals[0] + 1} to "
+            f"{signals[-1] + 1} are read as EEG. If that is wrong, name all "
+            f"{len(columns.headings)} columns with --ch-names."
+        )
+    elif unread:
+        headings = columns.headings if columns.are_named else [""] * len(columns.headings)
+        names = listing(headings[column] or f"number {column + 1}" for column in unread)
+        matrix.note(f"These columns are not taken for EEG, and are not read: {names}.")
+
+
+def _set_axes_and_names(
+    matrix: Matrix, sheet: Sheet, columns: Columns, layout: Layout, headings: list[str]
+) -> None:
+    n_signals, n_rows = matrix.data.shape
+    names_fit_columns_only = len(layout.ch_names or ()) == n_signals != n_rows
     if columns.are_named or names_fit_columns_only:
         matrix.axes = ("channel", "time")
     elif layout.axes and not sheet.is_wide:
-        matrix.data = data.T  # The user's axes describe the rows and columns of the file.
-    headings = [columns.headings[column] for column in signals]
+        matrix.data = matrix.data.T  # The user's axes describe the rows and columns of the file.
     if columns.are_named:
         matrix.ch_names = [channel_name(heading) for heading in headings]
-    _set_unit(matrix, headings, sheet.preamble)
-    set_timing(matrix, sheet, columns, is_sample, layout.sfreq)
-    if matrix.axes == ("channel", "time"):
-        _mark_missing(matrix, headings, is_eeg=np.isin(signals, columns.of("eeg")))
-    if unread := [column for column in columns.of("other", "body") if column not in signals]:
-        names = listing(columns.headings[column] or f"number {column + 1}" for column in unread)
-        matrix.note(f"These columns are no EEG, and are not read: {names}.")
-    return matrix
+        matrix.named_by_user = columns.named_by_user
 
 
 def _are_samples(cells: pd.DataFrame, columns: Columns) -> NDArray[np.bool_]:
@@ -80,49 +116,3 @@ def _values(cells: pd.DataFrame, columns: Columns, column: int) -> NDArray[np.fl
     if values.dtype.kind not in "fiu":
         values = values.fillna("nan")
     return to_numbers(values, f"value of {name}")
-
-
-def _events(cells: pd.DataFrame, columns: Columns, is_sample: NDArray[np.bool_]) -> list[Event]:
-    """Make an event of each run of rows with one marker, at the first sample from there on."""
-    samples_before: NDArray[np.intp] = np.cumsum(is_sample) - is_sample
-    n_samples = is_sample.sum()
-    events = []
-    for column in columns.of("marker"):
-        names = cells[column].map(marker_name).to_numpy()
-        names = np.where(names == columns.headings[column], "", names)  # The header may repeat.
-        starts = starts_of_runs(names)
-        for start, stop in zip(starts, [*starts[1:], len(names)], strict=True):
-            if names[start] and samples_before[start] < n_samples:
-                length = int(is_sample[start:stop].sum())
-                events.append(
-                    Event(samples_before[start], length if length > 1 else 0, names[start])
-                )
-    return events
-
-
-def _set_unit(matrix: Matrix, headings: list[str], preamble: str) -> None:
-    """Take the first unit that a heading gives, and convert the other columns to it."""
-    units = [unit_of(heading) for heading in headings]
-    matrix.unit = next((unit for unit in units if unit in VOLTS), stated_unit(preamble))
-    for row, unit in enumerate(units):
-        if matrix.unit and unit in VOLTS:
-            matrix.data[row] *= VOLTS[unit] / VOLTS[matrix.unit]
-
-
-def _mark_missing(matrix: Matrix, headings: list[str], is_eeg: NDArray[np.bool_]) -> None:
-    """Mark as bad the EEG channels that are mostly empty, and the rows that lack other values."""
-    missing = ~np.isfinite(matrix.data) & is_eeg[:, np.newaxis]
-    is_empty = missing.mean(axis=1) > _MAX_MISSING_SHARE
-    matrix.bad_channels = np.flatnonzero(is_empty).tolist()
-    if is_empty.any():
-        names = listing(headings[row] for row in matrix.bad_channels)
-        matrix.note(f"These columns are mostly empty, and are marked bad: {names}.")
-    is_incomplete = missing[~is_empty].any(axis=0)
-    edges = np.flatnonzero(np.diff(is_incomplete, prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2):
-        matrix.events.append(Event(start, stop - start, "BAD_missing"))
-    if is_incomplete.any():
-        matrix.note(
-            f"Values are missing in {is_incomplete.sum()} of the rows, first in data row "
-            f"{edges[0] + 1}. Those rows are marked bad, and no epoch holds one."
-        )

@@ -9,9 +9,9 @@ from ..._archives import read_head
 from ...uci import find_csv_header
 from .._layout import Layout
 from .._matrix import FEWEST_SAMPLES, Evidence, judge_shape, names_electrodes
+from ._channel_files import ONE_CHANNEL, holds_one_channel
 from ._columns import has_several_subjects, sort_columns
 from ._headings import channel_name, role_of
-from ._preamble import stated_rate
 from ._sheet import Sheet, parse
 
 _HEAD_BYTES = 2**16
@@ -34,7 +34,9 @@ def screen_table(path: Path, layout: Layout) -> Evidence:
     except UnreadableError as error:
         # A damaged recording is a subject that fails, and says why.
         if _starts_like_a_recording(head):
-            return Evidence.LIKELY
+            return Evidence.UNREAD
+        if holds_one_channel(head):
+            raise UnreadableError(ONE_CHANNEL) from error
         raise UnreadableError from error
     n_samples = len(sheet.cells) if sheet.names else max(sheet.cells.shape)
     if is_whole and n_samples < FEWEST_SAMPLES:
@@ -55,12 +57,17 @@ def _starts_like_a_recording(head: bytes) -> bool:
 
 
 def _judge_columns(sheet: Sheet, layout: Layout, n_rows: int) -> Evidence:
-    columns = sort_columns(sheet, layout)
+    try:
+        columns = sort_columns(sheet, layout)
+    except UnreadableError:
+        return Evidence.SURE  # A device's damaged file is a subject that fails, and says why.
     eeg = [channel_name(columns.headings[column]) for column in columns.of("eeg")]
     if len(eeg) < 2 or has_several_subjects(sheet.cells, columns):
         raise UnreadableError(_NOT_SAMPLES)
+    if columns.program:
+        return Evidence.SURE
     if sheet.names and names_electrodes(eeg):
-        has_rate = columns.of("time") or stated_rate(sheet.preamble) is not None
+        has_rate = columns.of("time") or columns.stated.sfreq is not None
         return Evidence.SURE if has_rate else Evidence.LIKELY
     roles = [role_of(name) for name in sheet.names or ()]
     mostly_unknown = None in roles and roles.count(None) >= roles.count("eeg")

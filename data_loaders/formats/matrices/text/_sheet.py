@@ -40,7 +40,7 @@ class Sheet:
 
     cells: pd.DataFrame
     names: list[str] | None
-    preamble: str
+    preamble: str = ""
     is_wide: bool = False  # The file has a row for each of these columns.
 
 

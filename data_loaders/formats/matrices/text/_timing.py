@@ -7,13 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...._errors import UnreadableError
-from .._clock import SLOWEST_RATE, Clock, read_clock
+from .._clock import RATE_TOLERANCE, SLOWEST_RATE, Clock, read_clock
 from .._gaps import counter_breaks
-from .._matrix import RATE_TOLERANCE, Matrix
+from .._matrix import Matrix
 from ._cells import as_numbers, as_seconds, marker_name, starts_of_runs
 from ._columns import Columns
 from ._headings import seconds_of
-from ._preamble import stated_rate
 from ._sheet import Sheet
 
 # Times of trials that start further from zero are a clock's, and do not count from an event.
@@ -29,7 +28,7 @@ def set_timing(
 ) -> None:
     """Give a matrix its rate and breaks, or cut it into the table's trials."""
     cells = sheet.cells[is_sample]
-    if (stated := stated_rate(sheet.preamble)) and stated >= SLOWEST_RATE:
+    if (stated := columns.stated.sfreq) and stated >= SLOWEST_RATE:
         matrix.sfreq = stated
     clock = _find_clock(cells, columns, matrix.sfreq or given_sfreq)
     if clock and clock.sfreq and clock.sfreq < SLOWEST_RATE:

@@ -2,6 +2,7 @@ import os
 import sys
 
 import mne
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -142,3 +143,17 @@ def test_refusals_name_the_cause(write, name, content, cause):
     with pytest.raises(InputError, match=f"{name}: .*{cause}") as caught:
         load(write(name, content))["s1"]
     assert "cut off" not in str(caught.value)
+
+
+def test_headers_tell_the_reference_the_types_and_whether_the_unit_is_known(
+    write_vhdr, write_set, write_edf
+):
+    header = write_vhdr("a")
+    header.write_text(header.read_text(encoding="utf-8").replace(",,1,", ",FCz,1,"), "utf-8")
+    assert load(header)["a"].reference == "FCz"
+    channels = [{"labels": "Cz", "type": "EEG"}, {"labels": "s1", "type": "ACC"}]
+    eeglab = load(write_set("b.set", channels=channels, ref="averef"))["b"]
+    assert (eeglab.reference, list(eeglab.excluded)) == ("average", ["s1"])
+    rows = {name: np.arange(200) % 50 for name in ("Fz", "Cz")}
+    assert load(write_edf("c.edf", rows))["c"].unit_known
+    assert not load(write_edf("d.edf", rows, units=dict.fromkeys(rows, "")))["d"].unit_known

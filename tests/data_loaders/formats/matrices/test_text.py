@@ -127,7 +127,9 @@ def test_options_say_what_the_table_does_not(read, kind):
 
 def test_options_and_a_header(read):
     text = table({"t": TIMES}, {"m": 0}, header=False)
-    check(read(text, ch_names=["time", *NAMES, "marker"]))
+    recording = read(text, ch_names=["time", *NAMES, "marker"], unit="uV")
+    check(recording)
+    assert recording.notes == []
     recording = read(table(), sfreq=256, ch_names=NAMES[::-1], unit="uV")
     check(recording)
     assert "--ch-names, which differs" in recording.notes[0]
@@ -281,6 +283,30 @@ def test_the_clock_tells_gaps_from_jitter(style, sfreq):
         times[6000:] -= 5
         clock = read_clock(times, 1.0, None)
         assert (clock.sfreq, clock.breaks) == (sfreq, [3000, 6000])
+
+
+@pytest.mark.parametrize(("sfreq", "size"), [(256, 12), (500, 32), (220, 10), (1000, 40)])
+@pytest.mark.parametrize("style", ["radio", "late", "stalls"])
+@pytest.mark.parametrize("dated_back", [False, True])
+def test_packets_that_come_unevenly_hide_no_gap_and_make_none(sfreq, size, style, dated_back):
+    rng, count = np.random.default_rng(0), np.arange(size * 800)
+    last = count // size * size + size - 1
+
+    def stamps(true):
+        arrival = true[last]
+        if style == "radio":
+            arrival = np.ceil(arrival / 0.015) * 0.015
+        elif style == "late":
+            arrival = arrival + rng.uniform(0, 0.02, len(count))[last]
+        else:
+            for start in (size * 100, size * 600):
+                arrival[start:] = np.maximum(arrival[start:], arrival[start] + 0.3)
+        return (arrival + ((count - last) / sfreq if dated_back else 0)).round(3)
+
+    clock = read_clock(stamps(count / sfreq), 1.0, None)
+    assert (clock.sfreq, clock.breaks) == (sfreq, [])
+    clock = read_clock(stamps(count / sfreq + 0.5 * (count >= size * 400)), 1.0, None)
+    assert (clock.sfreq, clock.breaks) == (sfreq, [size * 400])
 
 
 def test_the_clock_keeps_odd_rates_and_finds_many_small_gaps():
