@@ -9,7 +9,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +31,13 @@ def write_files(
     files: Mapping[str, bytes],
     marker: str | None = None,
     stale: Iterable[str] = (),
+    expendable: Container[str] = (),
 ) -> None:
     """Put `files` into `folder`, replacing nothing until all of them are on disk.
 
     The file `marker` vouches for the others, so it goes first and returns last. `stale` names
-    files of an earlier run that must not survive beside the new ones.
+    files of an earlier run that must not survive beside the new ones. Waiting for the disk takes
+    longer than writing, so it is skipped for `expendable` files, which a rerun checks and renews.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -46,7 +48,7 @@ def write_files(
     with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
         for name, content in files.items():
             try:
-                _write_durably(Path(staging, name), content)
+                _write(Path(staging, name), content, durably=name not in expendable)
             except OSError as error:
                 raise OSError(error.errno, error.strerror, str(folder / name)) from error
         if marker:
@@ -60,11 +62,12 @@ def write_files(
             Path(staging, marker).replace(folder / marker)
 
 
-def _write_durably(path: Path, content: bytes) -> None:
+def _write(path: Path, content: bytes, durably: bool) -> None:
     with path.open("wb") as file:
         file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+        if durably:
+            file.flush()
+            os.fsync(file.fileno())
 
 
 def safe_name(name: str) -> str:

@@ -112,7 +112,9 @@ def publish_subject(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write a subject's changed files, the summary last, and remove those that they outdate."""
     before = intact_files(folder)
     changed = {name: content for name, content in files.items() if before.get(name) != content}
-    write_files(folder, changed, marker=SUMMARY, stale=before.keys() - files.keys())
+    stale = before.keys() - files.keys()
+    # All other files follow from the result, without a refit.
+    write_files(folder, changed, SUMMARY, stale, expendable=files.keys() - {RESULT})
 
 
 def publish_run(

@@ -70,15 +70,15 @@ def test_damaged_files_do_not_count_as_done(quick, small_cohort, tmp_path):
 
 
 def test_a_full_disk_loses_nothing_finished(quick, small_cohort, tmp_path, monkeypatch):
-    write = _files._write_durably
+    write = _files._write
 
-    def fill_up(path, content):
-        write(path, content[:9] if "sim03" in path.parts else content)
+    def fill_up(path, content, durably):
+        write(path, content[:9] if "sim03" in path.parts else content, durably)
         if "sim03" in path.parts:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with monkeypatch.context() as patch:
-        patch.setattr(_files, "_write_durably", fill_up)
+        patch.setattr(_files, "_write", fill_up)
         with pytest.raises(OSError, match=r"No space left.*sim03"):
             quick(small_cohort(2), tmp_path)
     assert not list((tmp_path / "sim03").iterdir())
