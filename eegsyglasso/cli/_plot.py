@@ -1,5 +1,6 @@
 """Redraw stored results."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def redraw(paths: list[Path], out: Path, density: Density, formats: str) -> None
         only = _load_result(paths[0], density)
         results, wanted = [only], figures.all_subject_figures(only)
         if "html" in asked:
-            files["glass_brain.html"] = plotting.view_glass_brain(only).get_standalone().encode()
+            files["glass_brain.html"] = _interactive_brain(only)
     files |= figures.render(wanted, [name for name in asked if name != "html"])
 
     with lock(out, wait=True):
@@ -49,6 +50,12 @@ def redraw(paths: list[Path], out: Path, density: Density, formats: str) -> None
         for sentence in result.shortfalls():
             typer.echo(f"{result.subject}: {sentence} More need a refit.")
     typer.echo(f"Wrote to {out}: {', '.join(files)}")
+
+
+def _interactive_brain(result: Result) -> bytes:
+    page = plotting.view_glass_brain(result).get_standalone()
+    # nilearn links to its icon on the web, and the page must request nothing.
+    return re.sub(r'<link rel="icon".*?>', "", page, flags=re.DOTALL).encode()
 
 
 def _load_study(folder: Path, density: Density) -> Study:

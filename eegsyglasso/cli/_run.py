@@ -3,21 +3,20 @@
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import typer
 
-from data_loaders import Cohort, InputError, Recording, listing
+from data_loaders import Cohort, InputError, Recording, kind_of
 
 from .. import report, running
 from .._settings import Settings
 from ..groups import Question
 from ..storage import REPORT
-from ._listing import problems
 
-# The terminal shows this many of a run's failures or remarks. Its files have them all.
-_MOST_LINES = 3
+# The terminal shows this many of a run's failures. failed.tsv has them all.
+_MOST_FAILURES = 3
 
 
 def run_subject_command(
@@ -30,11 +29,13 @@ def run_subject_command(
             f"command. Subjects present: {', '.join(cohort)}."
         )
     recording = cohort[next(iter(cohort)) if subject is None else subject]
+    # Who is who matters only where people are counted.
+    notes = [note for note in cohort.notes if kind_of(note) != "people"]
+    notes += running.skipped_files_notes(cohort)
     contents = running.analyse_recording(
-        recording, out, bands, cortex=cortex, progress=True, command=_command_line()
+        recording, out, bands, cortex=cortex, progress=True, command=_command_line(), notes=notes
     )
     typer.echo(report.subject_summary(contents))
-    _warn([*contents.notes, *problems(cohort)])
     typer.echo(f"Report: {out / REPORT}")
 
 
@@ -48,15 +49,14 @@ def run_cohort_command(
     """Analyse all subjects, and exit with 1 if some failed."""
     run = running.analyse_cohort(cohort, out, bands, question, options, _command_line())
     typer.echo(report.cohort_summary(run.contents))
-    _warn(run.contents.notes)
     typer.echo(_counts(run))
     typer.echo(f"Report: {out / REPORT}")
 
     studies = run.contents.studies
     failures = {name: why for study in studies.values() for name, why in study.failed.items()}
-    for subject, reason in list(failures.items())[:_MOST_LINES]:
+    for subject, reason in list(failures.items())[:_MOST_FAILURES]:
         typer.echo(f"Error: {subject} failed: {reason}", err=True)
-    if len(failures) > _MOST_LINES:
+    if len(failures) > _MOST_FAILURES:
         typer.echo(f"All {len(failures)} failures are in {out / 'failed.tsv'}.", err=True)
     if failures:
         raise typer.Exit(1)
@@ -75,11 +75,6 @@ def _counts(run: running.CohortRun) -> str:
     if run.n_copies:
         text += f"; {run.n_copies} left out as copies"
     return f"{text}."
-
-
-def _warn(notes: Iterable[str]) -> None:
-    if text := listing(notes, _MOST_LINES, separator="\n"):
-        typer.echo(text, err=True)
 
 
 def _command_line() -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
@@ -17,8 +17,11 @@ from ..storage import StrPath
 from ..subject import Result, analyze_subject, check_views
 from ._command import subject_call
 from ._explain import with_own_sources
-from ._extras import Extras, Files
+from ._extras import Extras, Files, FolderContent
 from ._options import band_folders
+
+if TYPE_CHECKING:
+    from ..cortex import Cortex
 
 
 def run_subject(
@@ -60,8 +63,13 @@ def analyse_recording(
     cortex: bool,
     progress: bool,
     command: str | None = None,
+    notes: Sequence[str] = (),
 ) -> SubjectContents:
-    """Do what `run_subject` does for each band, and return all that the one report shows."""
+    """Do what `run_subject` does for each band, and return all that the one report shows.
+
+    The report has `command` as the way to repeat the run, or by default a Python call. It also has
+    `notes`, which are about the search for the files.
+    """
     folders, recording = band_folders(out, bands), as_recording(data)
     _refuse_a_cohort(out, *folders.values())
     storage.check_writable(out)
@@ -72,16 +80,24 @@ def analyse_recording(
         band: _fit(recording, settings, cortex, progress)
         for band, settings in zip(folders, bands, strict=True)
     }
-    contents = SubjectContents(results, command=command or subject_call(out, bands[0], cortex))
+    command = command or subject_call(out, bands[0], cortex)
+    contents = SubjectContents(results, notes=notes, command=command)
     if cortex:
         contents = with_own_sources(contents)
-    files_by_band, contents = _folder_files(contents, cortex)
+    extras = Extras(figures=True, cortex=cortex)
+    by_band = {
+        band: _folder_content(result, contents.cortex.get(band), extras)
+        for band, result in results.items()
+    }
+    notes = [*contents.notes, *(note for folder in by_band.values() for note in folder.notes)]
+    contents = replace(contents, images=_images(contents, by_band), notes=notes)
 
     # Only the writing is locked, so that jobs for different subjects can share a folder.
     with storage.lock(out, wait=True):
         _refuse_a_cohort(out, *folders.values())
-        for band, files in files_by_band.items():
-            storage.publish_subject(folders[band] / storage.safe_name(recording.subject), files)
+        name = storage.safe_name(recording.subject)
+        for band, content in by_band.items():
+            storage.publish_subject(folders[band] / name, content.files)
         storage.write_files(out, {storage.REPORT: report.subject_page(contents)})
     return contents
 
@@ -98,32 +114,29 @@ def _fit(recording: Recording, settings: Settings, cortex: bool, progress: bool)
     return replace(result, recording_notes=list(recording.notes))
 
 
-def _folder_files(
-    contents: SubjectContents, cortex: bool
-) -> tuple[Mapping[str, Files], SubjectContents]:
-    """Return each band's files, and the contents with the images and notes that came of them."""
-    files_by_band, images, notes = {}, {}, list(contents.notes)
-    wanted, extras = {}, Extras(figures=True, cortex=cortex)
-    for band, result in contents.results.items():
-        wanted[band], of_cortex = figures.subject_figures(result), {}
-        if (located := contents.cortex.get(band)) is not None:
-            wanted[band] += figures.cortex_figures(located)
-            drawn = figures.render_each(figures.cortex_figures(located))
-            notes += drawn.notes
-            of_cortex = drawn.files | {
-                "region_power.tsv": storage.tsv(located.power),
-                "source_couplings.tsv": storage.tsv(located.couplings),
-            }
-        content = extras.folder_content(result, kept=of_cortex)
-        files_by_band[band] = content.files
-        notes += content.notes
+def _folder_content(result: Result, located: "Cortex | None", extras: Extras) -> FolderContent:
+    if located is None:
+        return extras.folder_content(result, kept={})
+    drawn = figures.render_each(figures.cortex_figures(located))
+    tables = {
+        "region_power.tsv": storage.tsv(located.power),
+        "source_couplings.tsv": storage.tsv(located.couplings),
+    }
+    content = extras.folder_content(result, kept=tables | drawn.files)
+    return replace(content, notes=drawn.notes + content.notes)
 
-    # The report knows the figures of several bands by names that have the band in them.
-    for band, renamed in figures.by_band(wanted).items():
-        for stored, shown in zip(wanted[band], renamed, strict=True):
-            if stored.file_name in files_by_band[band]:
-                images[shown.file_name] = files_by_band[band][stored.file_name]
-    return files_by_band, replace(contents, images=images, notes=notes)
+
+def _images(contents: SubjectContents, by_band: Mapping[str, FolderContent]) -> Files:
+    """Return the folders' figures under the report's names, which tell the bands apart."""
+    wanted = {band: figures.subject_figures(result) for band, result in contents.results.items()}
+    for band, located in contents.cortex.items():
+        wanted[band] += figures.cortex_figures(located)
+    return {
+        shown.file_name: by_band[band].files[stored.file_name]
+        for band, renamed in figures.by_band(wanted).items()
+        for stored, shown in zip(wanted[band], renamed, strict=True)
+        if stored.file_name in by_band[band].files
+    }
 
 
 def _refuse_a_cohort(*folders: StrPath) -> None:

@@ -32,7 +32,7 @@ def snapshot(folder):
 def test_subject_writes_its_files_with_the_given_options(run, files, tmp_path):
     options = ["--band", "7.5-12", "--density", "10%,0.04", "--window", "0.1,0.9", "--tol", "1e-7"]
     code, text = run("subject", files / "sim01-epo.fif", "--out", tmp_path, *options)
-    assert code == 0 and "converged" in text
+    assert code == 0 and "not converge" not in text
     (folder,) = (path for path in tmp_path.iterdir() if path.is_dir())
     assert {path.name for path in folder.iterdir()} == {
         *("result.npz", "summary.json", "scalp.png", "temporal.png", "topomap.png"),
@@ -70,11 +70,12 @@ def test_info(run, files):
 
 
 def test_plot_redraws_in_every_format(run, stored, tmp_path):
-    options = ["--out", tmp_path, "--density", "0.1", "--format", "png,svg,pdf"]
+    options = ["--out", tmp_path, "--density", "0.1", "--format", "png,svg,pdf,html"]
     code, text = run("plot", stored / "sim01/result.npz", *options)
     assert code == 0 and "time graph has only" in text
     assert (tmp_path / "scalp.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "glass_brain.pdf").read_bytes().startswith(b"%PDF")
+    assert 'href="http' not in (tmp_path / "glass_brain.html").read_text(encoding="utf-8")
     assert "9 edges (10% density)" in (tmp_path / "scalp.svg").read_text()
 
 
