@@ -17,3 +17,4 @@ from ._recording import signals_of as signals_of
 from .channels import standard_names as standard_names
 from .signals import find_cut as find_cut
 from .tables import repeats_note as repeats_note
+from .tables import with_person_column as with_person_column

@@ -74,7 +74,7 @@ class _CohortTable:
         """Add a BIDS dataset's participants.tsv, whose groups the user's may have `replaced`."""
         try:
             persons = {subject: self.columns["person"][subject] for subject in sorted(subjects)}
-            found = match(read_table(path, column), persons)
+            found = match(replace(read_table(path, column), lists_people=True), persons)
         except InputError as error:
             if column or (not replaced and has_groups(path)):
                 raise

@@ -10,7 +10,7 @@ from .._errors import InputError, listing
 from .._notes import Note
 from .._text import LEGACY_ENCODING, fold
 from ._cells import blank_missing, one_spelling, tidy
-from ._person_column import find_person_column
+from ._person_column import person_column_of
 from ._read import ID_COLUMNS, Table
 
 Column = dict[str, str]  # each subject's cell, which is empty where it is missing
@@ -45,7 +45,7 @@ def match(table: Table, persons: Column) -> Matched:
     own_rows = _rows_of(ids, recordings)
 
     named: Column = {}
-    person_column, notes_on_persons = find_person_column(table, id_column, own_rows, persons)
+    person_column, notes_on_persons = person_column_of(table, id_column, own_rows, persons)
     notes += notes_on_persons
     if person_column is not None:
         named = _names(table.columns[person_column], "person", persons, [own_rows], origin, notes)

@@ -43,6 +43,7 @@ class Table:
     groups: list[str] | None
     notes: list[str] = field(default_factory=list)
     person_column: str | None = None  # as the user named it
+    lists_people: bool = False  # whether each row is known to be another person
 
 
 def read_table(path: Path, group_column: str | None, person_column: str | None = None) -> Table:

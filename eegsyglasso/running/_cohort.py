@@ -105,7 +105,7 @@ def _refuse_an_empty_band(bands: Mapping[str, BandProgress], roster: Roster, out
         if (out / storage.REPORT).exists():
             message += f" What {out} holds is of an earlier run."
         if can_pool(roster.entries.values()):
-            message += " To fit each person's recordings together, add --pool."
+            message += " If the trials are too few, --pool fits each person's recordings together."
         for subject, reason in sorted(band.failed.items()):
             message += f"\n  {subject}: {reason}"
         raise InputError(message)

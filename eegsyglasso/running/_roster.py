@@ -9,7 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_loaders import Cohort, InputError, Recording, Source, kind_of, listing, repeats_note
+from data_loaders import (
+    Cohort,
+    InputError,
+    Recording,
+    Source,
+    kind_of,
+    listing,
+    repeats_note,
+    with_person_column,
+)
 
 from .._settings import Settings
 from ..groups import RECORDING_COVARIATES, Plan, Question, plan, read_variables, rows_for
@@ -54,11 +63,12 @@ def enrol(
     if not cohort:
         raise InputError("The cohort has no subjects.")
     as_loaded = [_entry(cohort, name) for name in cohort]
-    columns = _known_columns(cohort, as_loaded, options.table)
+    columns, notes_on_table = _known_columns(cohort, as_loaded, options.table)
     entries = as_loaded
     if "person" in columns:
         entries = [_with_person(entry, columns.loc[entry.subject, "person"]) for entry in entries]
     notes = _notes_on_cohort(cohort, entries, table_gave_persons=entries != as_loaded)
+    notes += notes_on_table
 
     with _doubts_added_to_errors(notes):
         if question.within is not None:
@@ -119,13 +129,16 @@ def _with_person(entry: Entry, person: object) -> Entry:
 
 def _known_columns(
     cohort: Mapping[str, Recording], entries: Sequence[Entry], table: pd.DataFrame | None
-) -> pd.DataFrame:
-    """Return a row for each recording, from the user's table and else from the cohort's."""
-    subjects = _subject_table(entries)
+) -> tuple[pd.DataFrame, Sequence[str]]:
+    """Return a row for each recording, from the user's table and else the cohort's, and notes."""
+    subjects = _subject_table(entries).set_axis([entry.subject for entry in entries])
     columns = rows_for(table, subjects)
+    notes: Sequence[str] = []
+    if not any(entry.person for entry in entries):
+        columns, notes = with_person_column(columns)
     if isinstance(cohort, Cohort):
         columns = columns.combine_first(rows_for(cohort.table, subjects))
-    return columns.set_axis([entry.subject for entry in entries])
+    return columns.loc[subjects.index], notes
 
 
 def _subject_table(entries: Sequence[Entry]) -> pd.DataFrame:

@@ -90,8 +90,9 @@ def test_a_copy_in_another_group_is_a_doubt(quick, noise, tmp_path):
 def test_names_of_runs_are_doubted_until_a_table_gives_the_persons(quick, noise, tmp_path):
     cohort = {f"ann_run{k}": noise(k, n_trials=30) for k in (1, 2)}
     assert "one person" in quick(cohort, tmp_path).notes[0]
-    table = pd.DataFrame({"person": "ann"}, index=list(cohort))
-    assert not doubts(quick(cohort, tmp_path, table=table))
+    table = pd.DataFrame({"Participant": "ann"}, index=list(cohort))
+    study = quick(cohort, tmp_path, table=table)
+    assert not doubts(study) and study["ann_run1"].person == "ann"
 
 
 def test_a_refusal_passes_on_the_doubt_that_may_explain_it(quick, save, tmp_path):

@@ -187,12 +187,18 @@ def test_a_column_that_only_looks_like_persons_gets_a_warning(tmp_path, values):
         ("patient", [0, 1] * 4),
         ("site", CODES),
         ("hand", ["l", "r"] * 4),
+        ("pill", list("aaaabbbccdde")),
         ("mmse", [30, 30, 30, 29, 29, 28, 28, 28, 28, 27, 27, 22]),
     ],
 )
 def test_other_columns_are_no_persons(tmp_path, heading, values):
     cohort = load_with_column(tmp_path, heading, values)
     assert n_people(cohort) == 0 and not warnings(cohort)
+
+
+def test_the_number_of_a_run_is_not_taken_for_the_person(tmp_path):
+    files = [f"{code}{number}" for code in CODES[:3] for number in range(5)]
+    assert n_people(load_with_column(tmp_path, "kerta", [*range(5)] * 3, files)) == 0
 
 
 def test_a_column_that_was_taken_for_persons_can_be_overruled(tmp_path):
