@@ -81,7 +81,7 @@ class Collection:
     @property
     def same_times(self) -> bool:
         """Whether all subjects have one epoch length and sampling rate."""
-        return len(self.subjects[["n_times", "sfreq"]].drop_duplicates()) == 1
+        return self.subjects["n_times"].nunique() == self.subjects["sfreq"].nunique() == 1
 
     def lacking(self, view: str) -> list[str]:
         """Return the subjects that do not have a view."""

@@ -152,7 +152,9 @@ def _run_plan(
 ) -> Comparison:
     """Describe and test the subjects of one plan, whose levels are the values of `column`."""
     compared = collection.subjects.index.isin(plan.rows) & (plan.design is not None)
-    subjects = collection.subjects.assign(compared=compared)
+    subjects = collection.subjects.copy()
+    # Programs count columns from the left, so this one stays in front of those added since.
+    subjects.insert(subjects.columns.get_loc("n_lagged_edges") + 1, "compared", compared)
     groups = group_graphs(replace(collection, subjects=subjects), column)
     contrast = [level for level in plan.levels if level in groups] if len(plan.levels) <= 2 else []
     people = {str(question.predictor): plan.n_people} if plan.kind == "predictor" else plan.sizes

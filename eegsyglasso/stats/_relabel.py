@@ -94,7 +94,8 @@ def _n_orders(classes: Indices) -> int:
 def _classes(design: Design) -> Indices:
     """Label the distinct rows of the design: exchanging equal ones changes nothing."""
     rows = np.column_stack([design.effect, design.nuisance])
-    return np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    labels: dict[tuple[float, ...], int] = {}
+    return np.array([labels.setdefault(tuple(row), len(labels)) for row in rows.tolist()])
 
 
 def _blocks(design: Design) -> list[Indices]:

@@ -4,6 +4,10 @@ The resemblance of two people is the sum over features of the product of their r
 feature divided by its variance. Both the model and the variance are fitted without those two.
 Otherwise a person with more spread, or a skewed feature, adds a small bias to every product,
 and hundreds of features add that up to a false difference.
+
+The mean variance of all features is added to each one's own, so they must share a unit. This
+keeps a feature that is zero for nearly everyone from outweighing the rest, and keeps a feature
+with a large effect from being scaled down by that very effect.
 """
 
 from collections.abc import Sequence
@@ -12,9 +16,6 @@ import numpy as np
 
 from ._design import Array, Design
 
-# Each feature's variance is drawn towards the mean variance of all, as by so many more people.
-# This keeps a feature that is zero for nearly everyone from outweighing the rest.
-_PRIOR_PEOPLE = 2
 # So many products are computed at a time, which then stay in the processor's cache.
 _BATCH = 2**14
 # Relative to the largest, a smaller singular value is a rounding error.
@@ -36,18 +37,18 @@ def resemblances(families: Sequence[Array], design: Design) -> list[Array]:
     matrices = []
     for values in families:
         _, varies = design.standardize(values)
-        products = _products(design.adjust(values[:, varies]), both, to_left_out, design)
+        products = _products(design.adjust(values[:, varies]), both, to_left_out)
         upper = np.zeros_like(H)
         upper[first[:, :, None], second[:, None, :]] = products
         matrices.append(upper + upper.T)
     return matrices
 
 
-def _products(residuals: Array, both: np.ndarray, to_left_out: np.ndarray, design: Design) -> Array:
+def _products(residuals: Array, both: np.ndarray, to_left_out: np.ndarray) -> Array:
     """Return (pair of people, unit of the first, unit of the second) sums of weighted products."""
     n_features = max(residuals.shape[1], 1)
     sums_of_squares = np.sum(residuals**2, axis=0)
-    sums_of_squares += _PRIOR_PEOPLE * sums_of_squares.sum() / (n_features * len(design.members))
+    sums_of_squares += sums_of_squares.sum() / n_features
     products = []
     batch_size = max(_BATCH // n_features, 1)
     for start in range(0, len(both), batch_size):

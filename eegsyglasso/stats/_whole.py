@@ -51,7 +51,8 @@ def whole_tests(
     Parameters
     ----------
     families : sequence of ndarray, shape (n_units, n_features)
-        They all see the same relabellings, as `min_p` needs.
+        The features of a family share a unit. All families see the same relabellings, as
+        `min_p` needs.
     design : Design
     n_permutations, seed : int
 
