@@ -16,7 +16,7 @@ from .artefacts import can_show_hum, count_rank, mean_spectrum, muscle_level, su
 
 _MEAN_BLINK_SECONDS = 0.5  # The mean blink is shown for this long on each side of its peak.
 _MEAN_BLINK_RATE = 100.0  # It is thinned to about this rate, to keep a stored result small.
-_MAX_BLINKS_AVERAGED = 60
+_MAX_BLINKS_AVERAGED = 30
 _MIN_CHANNELS_FOR_AVERAGE = 3
 
 

@@ -36,8 +36,8 @@ class SignalQuality:
     blink_times : ndarray, shape (n_times,), or None
         Seconds from the peak of a blink. None without blinks.
     blink_before, blink_after : ndarray, shape (n_nodes, n_times), or None
-        The mean blink in volts, as recorded and as corrected. The latter is None if no blink
-        was corrected.
+        The mean of up to 30 blinks in volts, as recorded and as corrected. The latter is None
+        if no blink was corrected.
     """
 
     blink_rate: float

@@ -19,7 +19,7 @@ from ._timing import TimeAxis, Timing, plan_timing
 Index = NDArray[np.intp]
 
 # This many windows of this length are enough for a spectrum, and for the rank.
-_MAX_WINDOWS, _WINDOW_SECONDS = 60, 1.0
+_MAX_WINDOWS, _WINDOW_SECONDS = 40, 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -155,3 +155,9 @@ def test_real_blinks_go_and_closed_eyes_have_none(shared):
     assert abs(quality.blink_after).max() < 0.15 * quality.blink_before.max()
     closed = mne.io.read_raw(shared("data/studies/motor/S001R02.edf"), verbose="error")
     assert prepare(Recording.from_mne(closed)).signal_quality.blink_rate == 0
+
+
+def test_a_long_dropout_neither_hides_blinks_nor_makes_them(as_raw, head):
+    data = head() + blinks()
+    data[:, 128 * 33 :] = 0
+    assert prepare(as_raw(data), clean=True).signal_quality.n_blinks == (PEAKS < 33).sum()

@@ -96,6 +96,8 @@ def _unrelated_channels(data: Array) -> dict[int, Note]:
     if np.median(ascending[:, -_N_PARTNERS]) <= _PARTNER_CORRELATION:
         return {}
     best = ascending[:, -1]
+    if best.min() >= _UNRELATED_CORRELATION:
+        return {}
     own_power = np.median(mean_square(data), axis=0) * _unpredicted_shares(correlations)
     least, most = np.multiply(_ORDINARY_OWN_POWER, np.median(own_power))
     unrelated = (best < _UNRELATED_CORRELATION) & ((own_power < least) | (own_power > most))

@@ -13,13 +13,14 @@ import numpy as np
 from ..._types import Array
 from ._spectrum import Spectrum, mean_spectrum
 
-MAINS_FREQUENCIES = (50.0, 60.0)
+_MAINS_FREQUENCIES = (50.0, 60.0)
 
 # The grid's frequency and the amplifier's clock are together off by no more than this share.
 _FREQUENCY_TOLERANCE = 0.01
 # These are in steps of the spectrum's resolution. The flanks are counted from the tolerance.
 _PEAK_TOLERANCE, _FLANK_START, _FLANK_STOP = 0.5, 1.5, 5.0
 _STANDARD_ERRORS = 3.0  # A line's amplitude exceeds its surroundings by this many.
+_OVERSAMPLING = 2  # This makes the spectrum fine enough to place a line between two steps.
 _QUIET_SHARE = 0.8  # The loudest windows are left out, since an artefact could hide the hum.
 
 _FIT_SECONDS = 1.0  # For this long, the hum's amplitude and phase may change only linearly.
@@ -39,7 +40,7 @@ class MainsLine:
 
 def can_show_hum(sfreq: float) -> bool:
     """Tell whether a sampling rate is high enough for mains hum."""
-    return sfreq / 2 > min(MAINS_FREQUENCIES)
+    return sfreq / 2 > min(_MAINS_FREQUENCIES)
 
 
 def find_hum(windows: Array, sfreq: float) -> list[MainsLine]:
@@ -50,9 +51,10 @@ def find_hum(windows: Array, sfreq: float) -> list[MainsLine]:
     if not can_show_hum(sfreq):
         return []
     roughness = np.diff(windows, axis=2).var(axis=2).sum(axis=1)
-    spectrum = mean_spectrum(windows[roughness <= np.quantile(roughness, _QUIET_SHARE)], sfreq)
+    quiet = windows[roughness <= np.quantile(roughness, _QUIET_SHARE)]
+    spectrum = mean_spectrum(quiet, sfreq, _OVERSAMPLING)
     lines: dict[float, MainsLine] = {}
-    for mains in MAINS_FREQUENCIES:
+    for mains in _MAINS_FREQUENCIES:
         for harmonic in np.arange(mains, sfreq / 2, mains).tolist():
             line = _line_near(harmonic, mains, spectrum)
             if line is not None:
@@ -61,24 +63,16 @@ def find_hum(windows: Array, sfreq: float) -> list[MainsLine]:
 
 
 def subtract_hum(samples: Array, frequencies: tuple[float, ...], sfreq: float) -> None:
-    """Subtract the lines, in place, from (..., time) data that has no break.
-
-    They are fitted in half-overlapping windows, whose fits are cross-faded.
-    """
-    n_times = samples.shape[-1]
-    length = min(n_times, round(_FIT_SECONDS * sfreq))
-    estimator, waves = _sinusoid_regression(frequencies, length, sfreq)
-    starts = [*range(0, n_times - length, length // 2), n_times - length]
-    fade = np.hanning(length + 2)[1:-1]
-    total_fade = np.zeros(n_times)
-    for start in starts:
-        total_fade[start : start + length] += fade
-
-    # All windows are fitted before any is changed, since they overlap.
-    amplitudes = [samples[..., start : start + length] @ estimator for start in starts]
-    for start, amplitude in zip(starts, amplitudes, strict=True):
-        window = slice(start, start + length)
-        samples[..., window] -= amplitude @ (waves * fade / total_fade[window])
+    """Subtract the lines, in place, from (channel, time) data that has no break."""
+    n_channels, n_times = samples.shape
+    length = round(_FIT_SECONDS * sfreq)
+    # The last window takes the remainder, so that no window is needlessly short.
+    last_start = length * max(0, n_times // length - 1)
+    whole_windows = samples[:, :last_start].reshape(n_channels, -1, length)  # This is a view.
+    for windows in (whole_windows, samples[:, last_start:]):
+        if windows.size:
+            estimator, waves = _sinusoid_regression(frequencies, windows.shape[-1], sfreq)
+            windows -= (windows @ estimator) @ waves
 
 
 def _line_near(expected: float, mains: float, spectrum: Spectrum) -> MainsLine | None:

@@ -8,7 +8,6 @@ from scipy import fft
 
 from ..._types import Array
 
-_ZERO_PADDING = 2  # This makes the spectrum fine enough to place a line between two frequencies.
 _HANN_BANDWIDTH = 1.5  # A Hann window spreads a line's power over this many frequency steps.
 
 _MUSCLE_BAND, _BRAIN_BAND = (30.0, 45.0), (4.0, 30.0)
@@ -36,11 +35,14 @@ class Spectrum:
         return np.median(self.density[:, inside], axis=1)
 
 
-def mean_spectrum(windows: Array, sfreq: float) -> Spectrum:
-    """Return the spectrum of (window, channel, time) data, by Welch's method."""
+def mean_spectrum(windows: Array, sfreq: float, oversampling: int = 1) -> Spectrum:
+    """Return the spectrum of (window, channel, time) data, by Welch's method.
+
+    The frequencies lie `oversampling` times as close together as the windows can resolve.
+    """
     n_windows, n_channels, n_times = windows.shape
     taper = np.hanning(n_times + 2)[1:-1]
-    n_fft = fft.next_fast_len(_ZERO_PADDING * n_times, real=True)
+    n_fft = fft.next_fast_len(oversampling * n_times, real=True)
     freqs = fft.rfftfreq(n_fft, 1 / sfreq)
     power = np.zeros((n_channels, len(freqs)))
     for window in windows:

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ...._types import Array
-from .._statistics import robust_deviation
 from ._components import further_components, mean_pattern, minimum_variance_filter, quiet_windows
 from ._eyes import EyeChannels, find_eye_channels
 from ._smoothed import Samples, Smoothed, Stretches, smooth
@@ -91,7 +90,7 @@ def _usable_channels(smoothed: Smoothed, is_eog: NDArray[np.bool_]) -> NDArray[n
 def _peaks(signal: Array, smoothed: Smoothed) -> list[int]:
     """Return the times at which a signal without baseline rises far, and not as a rhythm does."""
     peaks = []
-    for time in np.flatnonzero(signal > _PEAK_Z * robust_deviation(signal)).tolist():
+    for time in np.flatnonzero(signal > _PEAK_Z * smoothed.deviation(signal)).tolist():
         near = smoothed.around(time, _PEAK_SECONDS)
         if near.start + signal[near].argmax() != time:
             continue
@@ -106,7 +105,7 @@ def _clear_blinks(lead: Array, smoothed: Smoothed, eyes: EyeChannels) -> list[in
     lead = smoothed.without_baseline(lead)
     peaks = _peaks(lead, smoothed)
     peaks = [time for time in peaks if eyes.looks_like_blink(smoothed.deflection(time))]
-    one_is_huge = (lead[peaks] > _CONVINCING_Z * robust_deviation(lead)).any()
+    one_is_huge = (lead[peaks] > _CONVINCING_Z * smoothed.deviation(lead)).any()
     return peaks if one_is_huge or len(peaks) >= _CONVINCING_COUNT else []
 
 
@@ -131,7 +130,7 @@ def _spans_of(peaks: list[int], course: Array, smoothed: Smoothed, stretches: St
     """Return the samples that the blinks reach into, including the dip that may follow one."""
     within_reach = smoothed.near(peaks, _MAX_REACH_SECONDS)
     is_peak = np.isin(np.arange(len(course)), peaks)
-    displaced = is_peak | (within_reach & (np.abs(course) > _EXTENT_Z * robust_deviation(course)))
+    displaced = is_peak | (within_reach & (np.abs(course) > _EXTENT_Z * smoothed.deviation(course)))
     before, after = round(_SECONDS_BEFORE * smoothed.rate), round(_SECONDS_AFTER * smoothed.rate)
 
     spans = []

@@ -1,8 +1,11 @@
 """A smoothed copy of a recording at a low rate, which is small and still shows every blink."""
 
+import bisect
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ...._types import Array
+from .._statistics import robust_deviation
 
 Samples = NDArray[np.int64]
 
@@ -40,11 +44,21 @@ class Smoothed:
     data: Array  # (channel, time)
     rate: float
     samples: Samples  # (time,): the recording's sample at each time
-    borders: Samples  # (stretch + 1,): the time at which each stretch starts, and then the end
+    borders: list[int]  # the time at which each stretch starts, and then the end
+
+    @cached_property
+    def is_live(self) -> NDArray[np.bool_]:
+        """Whether any channel changes at each time, which none does while the signal is lost."""
+        changes = (self.data[:, 1:] != self.data[:, :-1]).any(axis=0)
+        return np.append(True, changes)
+
+    def deviation(self, signal: Array) -> float:
+        """Return the robust standard deviation of a signal, without the times that were lost."""
+        return robust_deviation(signal[self.is_live])
 
     def stretches(self) -> Iterator[slice]:
         """Yield the times of each stretch."""
-        for start, stop in zip(self.borders[:-1], self.borders[1:], strict=True):
+        for start, stop in itertools.pairwise(self.borders):
             yield slice(start, stop)
 
     def around(self, time: int, seconds: float) -> slice:
@@ -67,8 +81,9 @@ class Smoothed:
         median would do too, but would not keep a linear dependence among the channels.
         """
         nearby = self.data[:, self.around(time, _BASELINE_SECONDS)]
-        distance = np.linalg.norm(nearby - np.median(nearby, axis=1, keepdims=True), axis=0)
-        return self.data[:, time] - nearby[:, distance <= np.median(distance)].mean(axis=1)
+        squared_distance = ((nearby - nearby.mean(axis=1, keepdims=True)) ** 2).sum(axis=0)
+        ordinary = np.argsort(squared_distance)[: math.ceil(nearby.shape[1] / 2)]
+        return self.data[:, time] - nearby[:, ordinary].mean(axis=1)
 
     def without_baseline(self, signal: Array) -> Array:
         """Subtract a running median, which unlike a high-pass filter does not smear a blink."""
@@ -89,6 +104,9 @@ class Smoothed:
             for start in range(stretch.start, stretch.stop - length + 1, math.ceil(length / 2))
         ]
         times = np.add.outer(starts, np.arange(length))
+        live = self.is_live[times].all(axis=1)
+        if live.any():
+            times = times[live]
         if avoided is not None:
             # If almost no window is free of the avoided times, the least touched have to serve.
             overlap = avoided[times].sum(axis=1)
@@ -110,7 +128,7 @@ class Smoothed:
         return min(math.ceil(_WINDOW_SECONDS * self.rate), longest_stretch)
 
     def _stretch_of(self, time: int) -> tuple[int, int]:
-        stretch = np.searchsorted(self.borders, time, "right") - 1
+        stretch = bisect.bisect_right(self.borders, time) - 1
         return self.borders[stretch], self.borders[stretch + 1]
 
     def _centred(self, times: NDArray[np.intp]) -> Array:
@@ -133,12 +151,13 @@ def smooth(stretches: Stretches) -> Smoothed:
             stop = min(start + piece_size, last)
             before, after = min(reach, start - first), min(reach, last - stop)
             samples = stretches.read(start - before, stop + after)
-            padded = np.pad(samples, [(0, 0), (reach - before, reach - after)], mode="reflect")
-            pieces.append(sliding_window_view(padded, len(kernel), axis=1)[:, ::step] @ kernel)
+            if min(before, after) < reach:
+                samples = np.pad(samples, [(0, 0), (reach - before, reach - after)], mode="reflect")
+            pieces.append(sliding_window_view(samples, len(kernel), axis=1)[:, ::step] @ kernel)
     samples_kept = [np.arange(first, last, step) for first, last in stretches.limits.tolist()]
     return Smoothed(
         data=np.concatenate(pieces, axis=1),
         rate=stretches.sfreq / step,
         samples=np.concatenate(samples_kept),
-        borders=np.cumsum([0, *map(len, samples_kept)]),
+        borders=list(itertools.accumulate(map(len, samples_kept), initial=0)),
     )
