@@ -4,6 +4,7 @@ This is the pipeline that did best for Pellegrini and others (2023).
 """
 
 import numpy as np
+from scipy import linalg
 
 from .._types import Array
 from ._head import Head, whitener
@@ -33,9 +34,7 @@ def lcmv_filters(covariance: Array, lead_field: Array) -> Array:
     """
     whitening = whitener(covariance)
     patterns = lead_field.transpose(1, 2, 0)
-    weighted = (patterns.reshape(-1, len(covariance)) @ (whitening @ whitening)).reshape(
-        patterns.shape
-    )
+    weighted = np.tensordot(patterns, whitening @ whitening, axes=1)
     return np.linalg.inv(weighted @ patterns.mT) @ weighted
 
 
@@ -43,9 +42,10 @@ def _white_components(filters: Array, covariance: Array, head: Head) -> Array:
     """Return the filters of each region's principal components, scaled to unit variance."""
     # With C = RRᵀ, the sources' covariance (WR)(WR)ᵀ has the eigenvalues of the small (WR)ᵀ(WR).
     root = np.linalg.cholesky(covariance)
+    largest = head.rank - N_COMPONENTS, head.rank - 1
     leading = []
     for sources in head.sources_by_region.values():
         own = filters[sources].reshape(-1, len(covariance))
-        directions = np.linalg.eigh(root.T @ (own.T @ own) @ root)[1]
-        leading.append(directions[:, -N_COMPONENTS:])
+        small = root.T @ (own.T @ own) @ root
+        leading.append(linalg.eigh(small, subset_by_index=largest, check_finite=False)[1])
     return np.linalg.solve(root.T, np.hstack(leading)).T

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import stats
 from .._types import Array
+from ._hypothesis import people_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +41,7 @@ class Contrast:
         This is a wild bootstrap, which suits every design: each person's departure from the
         effect is added back with a random sign.
         """
-        blocks = self.design.blocks
-        people = np.arange(len(self.design)) if blocks is None else blocks
+        people = people_of(self.design)
         signs = np.random.default_rng(seed).choice([-1.0, 1.0], (people.max() + 1, n_resamples))
         noise = signs[people].T @ self.noise_patterns(spatial_filter).transpose(1, 0, 2)
         return self.coupled_patterns(spatial_filter)[:, None] + noise

@@ -1,7 +1,6 @@
 """The table of coupled sources: search at the sensors, and explain what passes with dipoles."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,20 +10,18 @@ from data_loaders import Note
 
 from .. import stats
 from .._types import Array
-from . import _delays
 from ._atlas import REGIONS
-from ._contrast import Contrast
 from ._dipoles import DipoleModel, fit_dipoles, with_shared_sources
-from ._head import Head, whitener
+from ._head import Head
 from ._hypothesis import Hypothesis
-from ._scanner import Scanner
 from ._search import Plane, find_planes
+from ._whitened import WhitenedData
 
 COLUMNS = {
-    **{"region_a": "str", "x_a": float, "y_a": float, "z_a": float, "fit_a": float},
-    **{"region_b": "str", "x_b": float, "y_b": float, "z_b": float, "fit_b": float},
+    **{"region_a": object, "x_a": float, "y_a": float, "z_a": float, "fit_a": float},
+    **{"region_b": object, "x_b": float, "y_b": float, "z_b": float, "fit_b": float},
     **{"t": float, "p_value": float, "p_beyond_power": float},
-    **{"radius_a": float, "radius_b": float, "located": bool, "reason": "str"},
+    **{"radius_a": float, "radius_b": float, "located": bool, "reason": object},
 }
 # Why a pattern that passes the test is not located.
 DELAYS = "delays between channels could explain it"
@@ -48,18 +45,15 @@ def source_couplings(
     cross_spectra: np.ndarray, head: Head, hypothesis: Hypothesis
 ) -> tuple[pd.DataFrame, list[Note]]:
     """Return the table and notes, given (recording, electrode, electrode) cross-spectra."""
-    smallest = hypothesis.corrected(stats.smallest_p_value(hypothesis.design))
+    smallest = hypothesis.smallest_p_value
     if smallest > stats.SIGNIFICANCE_LEVEL:
         text = (
             "There are too few people, or trials of one subject, for any coupled sources to pass "
             f"their test: the smallest possible p-value is {smallest:.2g}."
         )
         return as_table([]), [Note(text, "design")]
-    spectra = head.in_signal_space(cross_spectra)
-    # A person with a stronger signal, or a thinner skull, must not count for more.
-    spectra = spectra / np.trace(spectra.real, axis1=1, axis2=2)[:, None, None]
-    data = _WhitenedData(spectra, head, hypothesis)
 
+    data = WhitenedData(cross_spectra, head, hypothesis)
     most = min(head.rank // _DIMENSIONS_PER_PLANE, _MOST_PLANES)
     planes = find_planes(data.contrast.lagged, hypothesis, most + 1)
     notes = []
@@ -75,59 +69,7 @@ def source_couplings(
 def as_table(rows: list[Row]) -> pd.DataFrame:
     """Return rows as a table with every column, the strongest first."""
     table = pd.DataFrame(sorted(rows, key=lambda row: -abs(row["t"])), columns=list(COLUMNS))
-    return table.astype({name: kind for name, kind in COLUMNS.items() if kind != "str"})
-
-
-@dataclass(frozen=True, eq=False)
-class _WhitenedData:
-    """Cross-spectra in the head's signal space, seen after whitening by their mean real part."""
-
-    spectra: np.ndarray
-    head: Head
-    hypothesis: Hypothesis
-
-    @cached_property
-    def covariance(self) -> Array:
-        return self.spectra[self.hypothesis.takes_part].real.mean(axis=0)
-
-    @cached_property
-    def whitening(self) -> Array:
-        return whitener(self.covariance)
-
-    @cached_property
-    def lagged(self) -> Array:
-        """Each recording's imaginary part."""
-        return self.whitening @ self.spectra.imag @ self.whitening
-
-    @cached_property
-    def contrast(self) -> Contrast:
-        return Contrast(self.hypothesis.units(self.lagged), self.hypothesis.design)
-
-    @cached_property
-    def scanner(self) -> Scanner:
-        return Scanner(np.tensordot(self.whitening, self.head.signal_lead_field, axes=1))
-
-    def is_delay(self, patterns: Array) -> bool:
-        """Tell whether delays between channels explain the effect in the plane of two patterns."""
-        channels = self.head.signal_space.T
-        effects = self.contrast.effects
-        by_delays = _delays.explained_by_delays(
-            effects, self.whitening @ channels, self.whitening @ self.covariance @ channels
-        )
-        return _delays.share_of_plane(by_delays, effects, patterns) > _delays.MOST_SHARE
-
-    def test(self, filters: Array, design: stats.Design | None) -> tuple[float, float]:
-        """Return t and the uncorrected p-value of the coupling between two filters' signals."""
-        if design is None:
-            return np.nan, np.nan
-        hypothesis = self.hypothesis
-        coupling = filters[:, 0] @ self.lagged @ filters[:, 1]
-        # A dipole's polarity is arbitrary. With the mean made positive, more means more strongly.
-        if coupling[hypothesis.takes_part].mean() < 0:
-            coupling = -coupling
-        units = hypothesis.units(coupling[:, None])
-        found = stats.permutation_test(units, design, hypothesis.n_permutations, hypothesis.seed)
-        return float(found.statistic[0]), float(found.p_values[0])
+    return table.astype(COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +80,7 @@ class _LocatedPair:
     row: Row
 
 
-def _explain(planes: list[Plane], data: _WhitenedData) -> list[Row]:
+def _explain(planes: list[Plane], data: WhitenedData) -> list[Row]:
     """Return a row for each located pair, and one for each plane that those leave unexplained."""
     delays = [plane for plane in planes if data.is_delay(plane.patterns)]
     candidates = [plane for plane in planes if plane not in delays]
@@ -168,7 +110,7 @@ def _n_planes_of(pairs: list[_LocatedPair]) -> int:
     return int(np.linalg.matrix_rank(halves - np.transpose(halves))) // 2
 
 
-def _locate_pairs(planes: list[Plane], data: _WhitenedData) -> list[_LocatedPair]:
+def _locate_pairs(planes: list[Plane], data: WhitenedData) -> list[_LocatedPair]:
     """Fit dipoles to some planes, and keep the pairs that fit, pass, and have a certain place."""
     patterns = np.hstack([plane.patterns for plane in planes])
     model = fit_dipoles(patterns, data.contrast, data.scanner)
@@ -192,9 +134,7 @@ def _fits(model: DipoleModel, a: int, b: int) -> bool:
     return min(model.fit_without_noise(a, b), model.fit_without_noise(b, a)) >= LEAST_FIT
 
 
-def _pair_tests(
-    model: DipoleModel, a: int, b: int, planes: list[Plane], data: _WhitenedData
-) -> Row:
+def _pair_tests(model: DipoleModel, a: int, b: int, planes: list[Plane], data: WhitenedData) -> Row:
     """Return ``t`` and the two p-values of one of the model's pairs.
 
     The pair was chosen for its effect, so its own test alone would be too kind. It gets the
@@ -214,7 +154,7 @@ def _pair_tests(
     }
 
 
-def _describe_end(model: DipoleModel, dipole: int, partner: int, data: _WhitenedData) -> Row:
+def _describe_end(model: DipoleModel, dipole: int, partner: int, data: WhitenedData) -> Row:
     """Return a dipole's region, place and fit, and how far it moves in resamples."""
     head, source = data.head, model.sources[dipole]
     resamples = data.contrast.resampled_patterns(
@@ -230,7 +170,7 @@ def _describe_end(model: DipoleModel, dipole: int, partner: int, data: _Whitened
     }
 
 
-def _unlocated_row(plane: Plane, data: _WhitenedData, is_delay: bool) -> Row:
+def _unlocated_row(plane: Plane, data: WhitenedData, is_delay: bool) -> Row:
     """Describe a plane without naming a place. The fits are those of its two best dipoles."""
     model = fit_dipoles(plane.patterns, data.contrast, data.scanner)
     if is_delay:

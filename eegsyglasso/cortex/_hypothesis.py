@@ -1,5 +1,6 @@
 """What is tested at the sources: a cohort's design, or that one subject has lagged coupling."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -51,6 +52,19 @@ class Hypothesis:
         """Whether each recording belongs to some unit."""
         return np.asarray(self.unit_weights.any(axis=0))
 
+    @property
+    def smallest_p_value(self) -> float:
+        """The least corrected p-value that both the permutations and the sign flips allow."""
+        designs = self.design, stats.paired(people_of(self.design).max() + 1)
+        return float(self.corrected(max(map(stats.smallest_p_value, designs))))
+
+    def sign_flips(self) -> Iterator[NDArray]:
+        """Yield (relabelling, unit) arrays of signs, which all units of one person share."""
+        people = people_of(self.design)
+        each_person = stats.paired(people.max() + 1)
+        for signs in stats.relabellings(each_person, self.n_permutations, self.seed):
+            yield signs[:, people]
+
     def units(self, values: Array) -> Array:
         """Reduce (recording, ...) values to (unit, ...)."""
         return np.tensordot(self.unit_weights, values, axes=1)
@@ -58,3 +72,8 @@ class Hypothesis:
     def corrected(self, p_values: Array | float) -> Array:
         """Correct p-values for the number of bands, by Bonferroni's rule."""
         return np.minimum(self.n_bands * np.asarray(p_values), 1)
+
+
+def people_of(design: stats.Design) -> NDArray[np.intp]:
+    """Return each unit's person as a number. Only a repeated design gives a person several."""
+    return np.arange(len(design)) if design.blocks is None else design.blocks

@@ -59,10 +59,13 @@ def head_sentences(head: Head, forward: mne.Forward | None) -> list[str]:
 
 def search_sentences(hypothesis: Hypothesis, tested: str) -> list[str]:
     """Describe the search for coupled sources. `tested` names what was contrasted."""
+    relabellings = "sign flips"
+    if not hypothesis.design.flip:
+        relabellings = "permutations and as many sign flips of the residuals (the larger p counted)"
     return [
         "Coupled sources were sought in the whitened imaginary cross-spectrum (after Shahbazi "
         f"Avarvand and others 2012): the largest singular value of {tested} was studentized and "
-        f"tested with up to {hypothesis.n_permutations} relabellings, its plane was projected "
+        f"tested with up to {hypothesis.n_permutations} {relabellings}, its plane was projected "
         "out, and the test was repeated until it no longer passed.",
         "Dipoles were fitted to all such planes jointly, starting from RAP-MUSIC (Mosher and "
         "Leahy 1999). A pair was located only if delays between channels did not explain it, if "

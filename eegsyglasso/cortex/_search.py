@@ -7,9 +7,11 @@ carries it, and test again (after Shahbazi Avarvand, Ewald and Nolte, 2012). No 
 part, so an error in the model cannot cause a false alarm.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import stats
 from .._types import Array
@@ -59,51 +61,73 @@ def find_planes(lagged: Array, hypothesis: Hypothesis, most: int) -> list[Plane]
 
 
 def _test(lagged: Array, design: stats.Design, hypothesis: Hypothesis) -> tuple[float, Array]:
-    """Return the p-value of the strongest plane, and two (dimension, 2) filters that see it."""
-    directions = _leading_directions(lagged, design)
-    n_directions = directions.shape[1]
-    sizes = sorted({min(size, n_directions) for size in _SIZES}, reverse=True)
-    rows, columns = np.triu_indices(n_directions, 1)
-    entries = (directions.T @ lagged @ directions)[:, rows, columns]
+    """Return the p-value of the strongest plane, and two (dimension, 2) filters that see it.
 
-    batches = []
-    for chunk in stats.relabellings(design, hypothesis.n_permutations, hypothesis.seed):
-        for start in range(0, len(chunk), _RELABELLINGS_AT_ONCE):
-            relabellings = chunk[start : start + _RELABELLINGS_AT_ONCE]
-            effects, variances = _as_matrices(entries, design, relabellings, n_directions)
-            batches.append([_largest_singular_value(effects, variances, size) for size in sizes])
-    nulls = list(np.concatenate(batches, axis=1))
-
-    unchanged = np.ones(len(design), dtype=int) if design.flip else np.arange(len(design))
-    effects, variances = _as_matrices(entries, design, unchanged[None], n_directions)
-    observed = [_largest_singular_value(effects, variances, size)[0] for size in sizes]
-    p_values = np.array([stats.tail(*pair) for pair in zip(nulls, observed, strict=True)])
-    best_size = sizes[np.argmin(p_values)]
-
-    squares, scales = _studentized_squares(effects, variances, best_size)
-    strongest_plane = np.linalg.eigh(squares[0])[1][:, -2:]
-    filters = (directions[:, :best_size] * scales[0]) @ strongest_plane
-    return float(hypothesis.corrected(stats.min_p(p_values, nulls).min())), filters
+    Permuting is exact if all people vary alike. If a small group varies more, only flipping the
+    signs of the residuals keeps each person's own spread. So the plane has to pass both.
+    """
+    statistic = _SingularValues(lagged, design)
+    relabellings = stats.relabellings(design, hypothesis.n_permutations, hypothesis.seed)
+    p_value, best_size = statistic.test(relabellings, flip=design.flip)
+    if not design.flip:
+        flipped_p_value, _ = statistic.test(hypothesis.sign_flips(), flip=True)
+        p_value = max(p_value, flipped_p_value)
+    return float(hypothesis.corrected(p_value)), statistic.filters(best_size)
 
 
-def _leading_directions(lagged: Array, design: stats.Design) -> Array:
-    """Return the directions in which the units vary most, which no relabelling changes."""
-    varying = design.adjust(lagged.reshape(len(lagged), -1)).reshape(-1, lagged.shape[2])
-    directions = np.linalg.eigh(varying.T @ varying)[1][:, ::-1]
-    return directions[:, : max(_SIZES)]
+class _SingularValues:
+    """The largest singular value of the studentized contrast, at each of `_SIZES`."""
 
+    def __init__(self, lagged: Array, design: stats.Design) -> None:
+        self._design = design
+        # No relabelling changes these directions, so choosing them biases no test.
+        varying = design.adjust(lagged.reshape(len(lagged), -1)).reshape(-1, lagged.shape[2])
+        self._directions = np.linalg.eigh(varying.T @ varying)[1][:, ::-1][:, : max(_SIZES)]
+        n_directions = self._directions.shape[1]
+        self._sizes = sorted({min(size, n_directions) for size in _SIZES}, reverse=True)
+        self._rows, self._columns = np.triu_indices(n_directions, 1)
+        rotated = self._directions.T @ lagged @ self._directions
+        self._entries = rotated[:, self._rows, self._columns]
+        self._unflipped = np.ones((1, len(design)), dtype=np.intp)
 
-def _as_matrices(
-    entries: Array, design: stats.Design, relabellings: np.ndarray, size: int
-) -> tuple[Array, Array]:
-    """Return the effects, (column, relabelling, size, size), and the variance of each entry."""
-    effects, variances = stats.relabelled_effects(entries, design, relabellings)
-    rows, columns = np.triu_indices(size, 1)
-    upper_effects = np.zeros((*effects.shape[:-1], size, size))
-    upper_effects[..., rows, columns] = effects
-    upper_variances = np.zeros((len(variances), size, size))
-    upper_variances[..., rows, columns] = variances
-    return upper_effects - upper_effects.mT, upper_variances + upper_variances.mT
+    def test(self, chunks: Iterable[NDArray], flip: bool) -> tuple[float, int]:
+        """Return the p-value, corrected over the sizes, and the size at which it is least."""
+        batches = [
+            self._at_each_size(chunk[start : start + _RELABELLINGS_AT_ONCE], flip)
+            for chunk in chunks
+            for start in range(0, len(chunk), _RELABELLINGS_AT_ONCE)
+        ]
+        nulls = list(np.hstack(batches))
+        observed = self._at_each_size(self._unflipped, flip=True)[:, 0]
+        p_values = np.array([stats.tail(*pair) for pair in zip(nulls, observed, strict=True)])
+        return float(stats.min_p(p_values, nulls).min()), self._sizes[np.argmin(p_values)]
+
+    def filters(self, size: int) -> Array:
+        """Return the (dimension, 2) filters of the plane that has the observed value at a size."""
+        squares, scales = _studentized_squares(*self._matrices(self._unflipped, flip=True), size)
+        strongest_plane = np.linalg.eigh(squares[0])[1][:, -2:]
+        return (self._directions[:, :size] * scales[0]) @ strongest_plane
+
+    def _at_each_size(self, relabellings: NDArray, flip: bool) -> Array:
+        """Return the (size, relabelling) statistics."""
+        effects, variances = self._matrices(relabellings, flip)
+        squares = (_studentized_squares(effects, variances, size)[0] for size in self._sizes)
+        return np.sqrt([np.linalg.eigvalsh(matrices)[:, -1] for matrices in squares])
+
+    def _matrices(self, relabellings: NDArray, flip: bool) -> tuple[Array, Array]:
+        """Return the effects, (column, relabelling, size, size), and each entry's variance."""
+        effects, variances = stats.relabelled_effects(
+            self._entries, self._design, relabellings, flip=flip
+        )
+        upper_effects, upper_variances = self._upper(effects), self._upper(variances)
+        return upper_effects - upper_effects.mT, upper_variances + upper_variances.mT
+
+    def _upper(self, entries: Array) -> Array:
+        """Put (..., entry) values above the diagonal of matrices."""
+        size = self._directions.shape[1]
+        matrices = np.zeros((*entries.shape[:-1], size, size))
+        matrices[..., self._rows, self._columns] = entries
+        return matrices
 
 
 def _studentized_squares(effects: Array, variances: Array, size: int) -> tuple[Array, Array]:
@@ -118,8 +142,3 @@ def _studentized_squares(effects: Array, variances: Array, size: int) -> tuple[A
     scales = row_variances.mean(axis=1, keepdims=True) ** 0.25 / np.sqrt(row_variances)
     studentized = effects[..., :size, :size] * scales[:, :, None] * scales[:, None, :]
     return (studentized @ studentized.mT).sum(axis=0), scales
-
-
-def _largest_singular_value(effects: Array, variances: Array, size: int) -> Array:
-    squares, _ = _studentized_squares(effects, variances, size)
-    return np.sqrt(np.linalg.eigvalsh(squares)[:, -1])
