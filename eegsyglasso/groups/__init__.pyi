@@ -14,6 +14,7 @@ from ._couplings import Couplings as Couplings
 from ._group_graph import GroupGraph as GroupGraph
 from ._group_graph import to_show as to_show
 from ._power import Power as Power
+from ._power import compare_power as compare_power
 from ._study import Study as Study
 from ._study import load_study as load_study
 from ._study import manifest as manifest

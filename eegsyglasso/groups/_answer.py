@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
 from ..stats import SIGNIFICANCE_LEVEL
+from ..subject import VIEWS
 from ._comparison import Comparison
+from ._power import Power
 
 BandAndView = tuple[str, str]
 
@@ -52,7 +55,7 @@ def answer(comparisons: Mapping[str, Comparison]) -> Answer:
             # Passing only one of the two tests would be a second chance of a false alarm.
             if test["p_adjusted"] <= SIGNIFICANCE_LEVEL:
                 differing.append((band, test["view"]))
-                if test.get("p_beyond_power", math.nan) <= SIGNIFICANCE_LEVEL:
+                if _passes_beyond_power(test, comparison.power):
                     beyond_power.append((band, test["view"]))
         if comparison.power is not None and len(comparison.power.tests):
             power_p_values.append(comparison.power.p_value)
@@ -69,6 +72,17 @@ def answer(comparisons: Mapping[str, Comparison]) -> Answer:
     else:
         outcome = Outcome.NO_DIFFERENCE
     return Answer(outcome, tuple(differing), tuple(beyond_power), power_p_value)
+
+
+def _passes_beyond_power(test: Mapping[str, Any], power: Power | None) -> bool:
+    """Tell whether a row of `Comparison.global_tests` is evidence of more than power."""
+    if power is None:
+        return False
+    # An edge appears at a threshold, and no straight line in power describes that. Where the
+    # groups hardly overlap in power, the step would pass for a difference between them.
+    if power.inseparable and VIEWS[test["view"]].thresholded:
+        return False
+    return bool(test["p_beyond_power"] <= SIGNIFICANCE_LEVEL)
 
 
 def _not_shown_beyond_power(differing: list[Comparison]) -> Outcome:

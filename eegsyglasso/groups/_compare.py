@@ -6,7 +6,7 @@ from numbers import Integral
 
 import pandas as pd
 
-from data_loaders import InputError, Note
+from data_loaders import InputError, Note, with_person_column
 
 from ..subject import MEASURES, TIME_MEASURES, Result
 from ._collect import Collection, collect
@@ -14,7 +14,8 @@ from ._comparison import Comparison
 from ._confounds import confound_notes
 from ._couplings import Couplings
 from ._group_graph import group_graphs
-from ._notes import double_counting_notes, exclusion_notes, missing_view_notes, sample_size_notes
+from ._notes import exclusion_notes, missing_view_notes, sample_size_notes
+from ._people import double_counting_notes, plan_notes
 from ._power import compare_power
 from .planning import Plan, Question, plan, read_variables, rows_for
 from .tables import measure_tests, view_tests
@@ -78,10 +79,22 @@ def compare_groups(
     if within is not None:
         results = (_as_condition(result, within) for result in results)
     collection = collect(results, within=within is not None)
+    # A cohort run works out who is who itself, before it fits anything.
+    table, notes = _with_persons(table, collection.subjects)
     comparison = compare(collection, question, table, n_permutations, seed)
-    # A cohort run looks for these itself, before it fits anything.
-    miscounted = double_counting_notes(replace(collection, subjects=comparison.subjects))
-    return replace(comparison, notes=miscounted + comparison.notes)
+    notes += double_counting_notes(replace(collection, subjects=comparison.subjects))
+    return replace(comparison, notes=notes + comparison.notes)
+
+
+def _with_persons(
+    table: pd.DataFrame | None, subjects: pd.DataFrame
+) -> tuple[pd.DataFrame | None, list[str]]:
+    """Find the table's column of persons under any name, if the results name none."""
+    if table is None or subjects["person"].notna().any():
+        return table, []
+    by_subject = rows_for(table, subjects).set_axis(subjects["subject"].tolist())
+    by_subject, notes = with_person_column(by_subject)
+    return by_subject, list(notes)
 
 
 def _as_condition(result: Result, within: Sequence[str]) -> Result:
@@ -164,7 +177,7 @@ def _run_plan(
         subjects=subjects,
         groups=groups,
         contrast=tuple(contrast),
-        notes=[*plan.notes, *confound_notes(subjects, plan), *power_notes],
+        notes=[*plan_notes(plan, couplings), *confound_notes(subjects, plan), *power_notes],
         n_permutations=plan.n_permutations,
         design=plan.kind,
         people=people,

@@ -1,8 +1,6 @@
 """Notes on who and what a comparison could not test."""
 
-import numpy as np
-
-from data_loaders import Note, listing, repeats_note
+from data_loaders import Note, listing
 
 from .. import stats
 from ..stats import SIGNIFICANCE_LEVEL
@@ -10,28 +8,6 @@ from ..subject import VIEWS, Pairs
 from ._collect import Collection
 from ._comparison import Comparison
 from .planning import Question, left_out
-
-
-def double_counting_notes(collection: Collection) -> list[str]:
-    """Warn of names that look like runs of one person, and of results that are copies."""
-    subjects = collection.subjects
-    people = subjects["person"].fillna(subjects["subject"])
-    repeats = repeats_note(people.unique())
-    notes: list[str] = [] if repeats is None else [repeats]
-
-    owners: dict[bytes, set[str]] = {}
-    for person, values in zip(people, collection.values, strict=True):
-        couplings = np.concatenate(list(values.couplings.values()))
-        if couplings.any():
-            owners.setdefault(couplings.tobytes(), set()).add(person)
-    copies = [" and ".join(sorted(names)) for names in owners.values() if len(names) > 1]
-    if copies:
-        text = (
-            f"Identical results count as different people: {listing(copies, 4, '; ')}. Keep one "
-            "of each."
-        )
-        notes.append(Note(text, "people"))
-    return notes
 
 
 def exclusion_notes(collection: Collection, question: Question) -> list[str]:

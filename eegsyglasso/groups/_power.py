@@ -21,6 +21,8 @@ _FEWEST_COVARIATES = 2
 _DF_PER_COVARIATE = 4
 # Where power explains more of what is tested, adjusting for it costs most of the information.
 _INSEPARABLE_OVERLAP = 0.5
+# Beyond this, groups hardly overlap in power, and errors in measuring it leave some unadjusted.
+_EXTRAPOLATING_OVERLAP = 0.8
 # No brain state changes the whole scalp's power by this much, but a wrong gain or unit does.
 _ABSURD_DB_BETWEEN_LEVELS = 15.0
 _ABSURD_DB_FROM_MEDIAN = 30.0
@@ -114,6 +116,12 @@ def compare_power(collection: Collection, plan: Plan) -> tuple[Power | None, lis
     power = _with_adjustment(power, decibels, plan)
     if power.plan is None:
         notes.append(_no_adjustment_note(power, plan))
+    elif power.overlap > _EXTRAPOLATING_OVERLAP:
+        text = (
+            f"Power alone explains {power.overlap:.0%} of what is tested, so the tests beyond "
+            "power extrapolate. Treat even a small p-value of theirs with caution."
+        )
+        notes.append(Note(text, "design"))
     return power, notes
 
 

@@ -36,14 +36,3 @@ __all__ = [
     "tail",
     "whole_tests",
 ]
-
-
-def sum_of_squares(statistics):  # type: ignore[no-untyped-def]
-    """Serve the benchmarks until they call `whole_tests`."""
-    return (statistics**2).sum(axis=-1)
-
-
-def sharpen(test, values, design, n_permutations, seed):  # type: ignore[no-untyped-def]
-    """Serve the benchmarks until they call `refine`."""
-    p_values = refine(test.p_values, values, design, n_permutations, seed, values.shape[1])
-    return Test(test.statistic, p_values, test.nulls)

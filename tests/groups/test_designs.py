@@ -7,26 +7,9 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from data_loaders import Note, kind_of
-from eegsyglasso import InputError, analyze, compare_groups
+from data_loaders import kind_of
+from eegsyglasso import InputError, compare_groups
 from eegsyglasso.groups import over_bands
-
-
-@pytest.fixture(scope="module")
-def make(small_cohort):
-    """Return a function that gives a result whose F3–F4 has a chosen direct coupling."""
-    names = ["F3", "F4", "C3", "C4", "P3", "P4"]
-    base = analyze(small_cohort(ch_names=names, n_times=32)["sim01"], density=0.3)
-    rng = np.random.default_rng(0)
-
-    def make(subject, value, **facts):
-        weights = np.triu(rng.normal(size=(6, 6)), 1)
-        weights[0, 1] = -value
-        factors = base.factors | {"node": weights + weights.T}
-        facts = {"group": None, "diagonal": np.ones_like(base.diagonal)} | facts
-        return replace(base, subject=subject, factors=factors, **facts)
-
-    return make
 
 
 def pair(comparison):
@@ -109,7 +92,7 @@ def test_fits_of_one_recordings_two_conditions_pair_up(make):
     assert compare_groups(both, within=("A", "B")).people == {"A": 6, "B": 6}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cohort(make):
     table = pd.DataFrame({"group": np.repeat(["a", "b"], [8, 12]), "site": list("uvw" * 7)[:20]})
     table["Age"] = normal(20) + (table["group"] == "a")
@@ -208,17 +191,108 @@ def test_the_global_test_finds_a_difference_and_says_which_views_are_lacking(mak
     )
 
 
-@pytest.mark.parametrize(
-    ("facts", "words"),
-    [
-        ({}, []),
-        ({"recorded_sfreq": 500.0}, ["sampling rate"]),
-        ({"trials": dict.fromkeys(range(40), "x")}, ["number of trials"]),
-        ({"dropped_trials": {20: Note("a step", "artefact")}}, ["rejected trials"]),
-    ],
-)
-def test_what_else_differs_between_the_groups_is_said(make, facts, words):
-    results = [make(f"a{k}", v, group="a") for k, v in enumerate(normal(4))]
-    results += [make(f"b{k}", v, group="b", **facts) for k, v in enumerate(normal(4))]
-    warnings = [note for note in compare_groups(results).notes if kind_of(note) == "confound"]
-    assert len(warnings) == len(words) and all(map(str.__contains__, warnings, words))
+def test_each_family_that_cannot_pass_is_named(make):
+    ten = compare_groups([make(f"s{k}", v, group="ab"[k % 2]) for k, v in enumerate(normal(10))])
+    assert "any measure" in said(ten) and "whole graph" not in said(ten)
+    seven_bands = over_bands(dict.fromkeys("abcdefg", ten))["a"]
+    assert "a whole graph" in said(seven_bands) and said(seven_bands).count("too few") == 1
+
+    twenty = [make(f"s{k}", v, group="ab"[k % 2]) for k, v in enumerate(normal(20))]
+    assert "too few" not in said(compare_groups(twenty, n_permutations=999))
+    assert "99 permutations are too few" in said(compare_groups(twenty, n_permutations=99))
+
+
+def test_a_lone_strong_pair_passes_among_many_bands(make):
+    def band(size):
+        results = [make(f"s{k}", size * (k % 2) + v, group="ab"[k % 2]) for k, v in values]
+        return compare_groups(results, n_permutations=99)
+
+    values = list(enumerate(normal(24)))
+    bands = over_bands({"strong": band(9)} | dict.fromkeys("abcdefg", band(0)))
+    assert pair(bands["strong"])["p_adjusted"] <= 0.05
+    assert bands["strong"].global_tests.set_index("view").loc["direct", "n_passing"] == 1
+
+
+def visits(make, change, groups):
+    return [
+        make(f"p{k}{name}", value, person=f"p{k}", group=groups[k], condition=name)
+        for k, own in enumerate(change)
+        for name, value in (("post", own), ("pre", 0))
+    ]
+
+
+@pytest.mark.parametrize("older", [np.eye(20)[0], np.arange(20) % 2, np.ones(20)])
+def test_age_keeps_its_meaning_when_people_grow_older_between_visits(make, older):
+    age = 40 + 8 * normal(20) + 10 * (np.arange(20) % 2)
+    change = 0.1 * age + 0.2 * normal(20, 1)
+    results = visits(make, change, "ab" * 10)
+    table = pd.DataFrame({"age": np.c_[age + older, age].ravel()}, [r.subject for r in results])
+    design = {"within": ("post", "pre"), "table": table, "n_permutations": 9}
+    people = pd.DataFrame({"change": change, "age": age + older / 2, "group": list("ab" * 10)})
+
+    found = compare_groups(results, covariates=["age"], **design)
+    fit = smf.ols("change ~ group + age", people).fit(cov_type="HC2")
+    assert pair(found.interaction)["t"] == pytest.approx(-fit.tvalues["group[T.b]"])
+    assert found.plan.as_change == () and "each person's mean is used" in said(found)
+    found = compare_groups(results, predictor="age", **design)
+    assert pair(found)["effect_size"] == pytest.approx(people["age"].corr(people["change"]))
+
+
+def test_a_covariate_that_really_changes_enters_as_its_change(make):
+    sleep = normal(24).reshape(12, 2)
+    change = sleep[:, 0] - sleep[:, 1] + 0.3 * normal(12, 1)
+    results = visits(make, change, "ab" * 6)
+    table = pd.DataFrame({"sleep": sleep.ravel()}, [r.subject for r in results])
+    covariates = ["sleep", "group"]
+    found = compare_groups(results, within=("post", "pre"), covariates=covariates, table=table)
+    assert found.covariates == ("sleep", "group") and found.interaction.covariates == ("sleep",)
+    assert found.plan.as_change == found.interaction.plan.as_change == ("sleep",)
+    fit = smf.ols("y ~ x + g", {"y": change, "x": sleep @ [1, -1], "g": list("ab" * 6)})
+    assert pair(found.interaction)["t"] == pytest.approx(-fit.fit(cov_type="HC2").tvalues["g[T.b]"])
+
+
+def test_edges_are_tested_on_equal_numbers_of_recordings_if_the_groups_differ_in_them(make):
+    results = [
+        make(f"s{k:02}-{run}", value, person=f"p{k:02}", group="ab"[k >= 6])
+        for (k, run), value in np.ndenumerate(normal(48).reshape(16, 3))
+        if k >= 6 or run == 0
+    ]
+    firsts = [result for result in results if result.subject.endswith("-0")]
+    every, first = (compare_groups(given, n_permutations=99) for given in (results, firsts))
+    assert_allclose(every.edge_tests["t"], first.edge_tests["t"])
+    assert pair(every)["t"] != pytest.approx(pair(first)["t"])
+    assert "first recording" in said(every) and "first recording" not in said(first)
+
+
+def people_notes(comparison):
+    return [note for note in comparison.notes if kind_of(note) == "people"]
+
+
+@pytest.mark.parametrize("design", [{}, {"within": ("post", "pre")}, {"predictor": "score"}])
+def test_groups_that_number_their_people_alike_are_never_merged_in_silence(make, design):
+    results = [
+        make(f"{group}{k}{name}", k, person=f"S{k}", group=group, condition=name)
+        for group in ("patient", "control")
+        for k in [0, 0.1, 0.2, 0.3, 0.4]
+        for name in ("post", "pre")
+    ]
+    table = pd.DataFrame({"score": normal(20)}, [result.subject for result in results])
+    [note] = people_notes(compare_groups(results, table=table, n_permutations=9, **design))
+    assert "several groups" in note and "{person_in_group}" in note
+
+
+def test_pairs_that_resemble_each_other_raise_no_doubt(make):
+    first = [make(f"p{k}a", v, person=f"p{k}", group="a") for k, v in enumerate(normal(8))]
+    second = [replace(r, subject=f"{r.person}b", group="b") for r in first]
+    found = compare_groups(first + second)
+    assert not people_notes(found) and "taken to be one person" in said(found)
+
+
+def test_copies_and_runs_are_warned_of_and_a_column_of_participants_is_understood(make):
+    results = [make(f"s{k // 2}_run{k % 2}", k, group="ab"[k // 8]) for k in range(16)]
+    assert "run" in people_notes(compare_groups(results, n_permutations=9))[0]
+    names = [result.subject for result in results]
+    table = pd.DataFrame({"Participant": [name[:2] for name in names]}, names)
+    assert compare_groups(results, table=table).people == {"a": 4, "b": 4}
+    copied = [*results[::2], replace(results[0], subject="twin")]
+    assert "s0_run0 and twin" in people_notes(compare_groups(copied))[0]

@@ -6,7 +6,7 @@ Nothing here needs a fit, so a design can be shown, or refused, before any recor
 from ._make import plan
 from ._plan import Plan, can_test
 from ._question import Question
-from ._units import left_out
+from ._units import left_out, pairing_note
 from ._variables import RECORDING_COVARIATES, read_variables, rows_for
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Question",
     "can_test",
     "left_out",
+    "pairing_note",
     "plan",
     "read_variables",
     "rows_for",

@@ -43,13 +43,26 @@ def with_design(plan: Plan, variables: pd.DataFrame, question: Question) -> Plan
 
     design = unadjusted.adjusted_for(*covariates.values())
     used = [name for name, own in terms.items() if _varies(own.columns, design)]
-    return replace(
+    plan = replace(
         plan,
         design=design,
         covariates=tuple(name for name in covariates if name in used),
         as_change=tuple(name for name in used if terms[name].is_change),
         notes=(*plan.notes, *_term_notes(terms, design), *_weakness_notes(design, tested)),
     )
+    if plan.recordings_follow_design:
+        return replace(plan, notes=(*plan.notes, _equal_recordings_note(plan)))
+    return plan
+
+
+def _equal_recordings_note(plan: Plan) -> Note:
+    n_kept = len(plan.with_equal_recordings().cells[0])
+    kept = "first recording" if n_kept == 1 else f"first {n_kept} recordings"
+    text = (
+        "The number of recordings a person goes with what is tested, so the drawn graph is tested "
+        f"on each person's {kept} only. The other tests use them all."
+    )
+    return Note(text, "design")
 
 
 def _too_few_people(plan: Plan) -> Note | None:

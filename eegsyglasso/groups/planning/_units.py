@@ -76,7 +76,7 @@ def change_by_group(subjects: pd.DataFrame, pairs: Plan, groups: tuple[str, ...]
     assert pairs.baseline is not None
     kept, codes, unplaced = [], [], []
     for unit, person in enumerate(pairs.people):
-        own_groups = subjects.loc[pairs.cells[unit] + pairs.baseline[unit], "group"].unique()
+        own_groups = subjects.loc[pairs.recordings[unit], "group"].unique()
         if len(own_groups) == 1 and own_groups[0] in groups:
             kept.append(unit)
             codes.append(groups.index(own_groups[0]))
@@ -108,16 +108,14 @@ def pairing_note(plan: Plan) -> Note:
 
 def merging_notes(subjects: pd.DataFrame, plan: Plan) -> list[str]:
     """Warn if a plan averages recordings of different groups as those of one person."""
-    recordings = subjects.loc[plan.rows].dropna(subset="group")
-    n_groups = recordings.groupby("person")["group"].nunique()
-    merged = n_groups.index[n_groups > 1]
-    # A person may also be in one group for one condition, and in another for the other.
+    # Being in one group for one condition, and in another for the other, averages nothing.
     cells = plan.cells + (plan.baseline or [])
     if not any(subjects.loc[rows, "group"].nunique() > 1 for rows in cells if len(rows) > 1):
         return []
+    n_groups = subjects.loc[plan.rows].groupby("person")["group"].nunique().clip(lower=1)
     text = (
-        f"{len(merged)} names in several groups, such as {merged[0]}, are each averaged as one "
-        f"person, giving {plan.n_people} people and not {plan.n_people + (n_groups - 1).sum()}."
+        f"A name in several groups, such as {n_groups.idxmax()}, is averaged as one person, which "
+        f"gives {plan.n_people} people and not {n_groups.sum()}."
     )
     return [Note(f"{text} {_NUMBERING_ADVICE}", "people")]
 

@@ -3,7 +3,7 @@
 from ._columns import COLUMNS, POWER_COLUMNS
 from ._families import Family, edge_shares, families
 from ._measures import measure_tests
-from ._views import count_passing, view_tests
+from ._views import count_passing, pairs_beyond_power, view_tests, whole_p_values
 
 __all__ = [
     "COLUMNS",
@@ -13,5 +13,7 @@ __all__ = [
     "edge_shares",
     "families",
     "measure_tests",
+    "pairs_beyond_power",
     "view_tests",
+    "whole_p_values",
 ]

@@ -33,7 +33,7 @@ def view_tests(
         else:
             table = _test_couplings(family, plan)
         if power_plan is not None:
-            table = table.assign(**_test_beyond_power(family, power_plan))
+            table = table.assign(**pairs_beyond_power(family, power_plan))
         pair_tests[name] = _sorted_by_p(table).assign(view=name)
     for name, table in pair_tests.items():
         parts["edge_tests" if VIEWS[name].thresholded else "coupling_tests"].append(table)
@@ -44,12 +44,10 @@ def view_tests(
 
 def count_passing(pair_tests: pd.DataFrame) -> dict[str, float]:
     """Count a view's pairs that pass, plainly and beyond power, for its row of `global_tests`."""
-    counts: dict[str, float] = {}
-    for name, column in (("n_passing", "p_adjusted"), ("n_beyond_power", "p_beyond_power")):
-        was_tested = column in pair_tests and pair_tests[column].notna().any()
-        passing = pair_tests[column] <= stats.SIGNIFICANCE_LEVEL if was_tested else None
-        counts[name] = np.nan if passing is None else int(passing.sum())
-    return counts
+    p_values = pair_tests.reindex(columns=["p_adjusted", "p_beyond_power"])
+    plain, beyond_power = (p_values <= stats.SIGNIFICANCE_LEVEL).sum()
+    was_adjusted = p_values["p_beyond_power"].notna().any()
+    return {"n_passing": plain, "n_beyond_power": beyond_power if was_adjusted else np.nan}
 
 
 def _test_couplings(family: Family, plan: Plan) -> pd.DataFrame:
@@ -77,7 +75,8 @@ def _test_edges(family: Family, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]
     return edges, pd.DataFrame(components, columns=COLUMNS["components"])
 
 
-def _test_beyond_power(family: Family, power_plan: Plan) -> dict[str, Array]:
+def pairs_beyond_power(family: Family, power_plan: Plan) -> dict[str, Array]:
+    """Return the columns of a table of pairs that are adjusted for power."""
     columns, _ = _test_pairs(family, power_plan)
     return {
         "p_beyond_power": columns["p_adjusted"],
@@ -115,13 +114,13 @@ def _test_whole_graphs(
         }
         for name, pairs in pair_tests.items()
     )
-    table["p_value"], table["p_adjusted"] = _whole_p_values(tested, plan)
+    table["p_value"], table["p_adjusted"] = whole_p_values(tested, plan)
     if power_plan is not None:
-        _, table["p_beyond_power"] = _whole_p_values(tested, power_plan)
+        _, table["p_beyond_power"] = whole_p_values(tested, power_plan)
     return table
 
 
-def _whole_p_values(tested: Mapping[str, Family], plan: Plan) -> tuple[Array, Array]:
+def whole_p_values(tested: Mapping[str, Family], plan: Plan) -> tuple[Array, Array]:
     """Return each view's p-value, by itself and adjusted over the views."""
     assert plan.design is not None
     units = [family.units for family in tested.values()]
