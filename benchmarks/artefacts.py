@@ -3,11 +3,12 @@
     python benchmarks/artefacts.py blinks [--people N] [--studies N] [--band NAME ...]
     python benchmarks/artefacts.py hum
     python benchmarks/artefacts.py channels [--recordings N]
+    python benchmarks/artefacts.py real --path FILE ...
 
 "blinks" fits every person twice, blinking seldom and often, and then draws studies whose groups
 differ in nothing else. "hum" compares band-passed data with the same data without hum. "channels"
 counts the sound recordings in which cleaning rejects a channel, and the faulty ones in which it
-finds the fault.
+finds the fault. "real" shows how much of the mean blink is left in real recordings.
 """
 
 import argparse
@@ -20,7 +21,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from data_loaders import Recording
+from data_loaders import Recording, load
 from eegsyglasso import Result, analyze, compare_groups, prepare, simulate_head
 from eegsyglasso.stats import SIGNIFICANCE_LEVEL
 
@@ -91,15 +92,24 @@ def simulate_people(method: str, n_people: int, epoched: bool) -> dict[str, list
 
 
 def draw_studies(fits: dict[str, list[Result]], n_studies: int) -> dict[str, float]:
-    """Compare groups of different people, drawn at random. Any difference is a false alarm."""
-    rng, alarms, n_pairs = np.random.default_rng(0), [], []
+    """Compare groups of different people, drawn at random. Any difference is a false alarm.
+
+    Return the share of studies whose groups are said to differ, the share of their views in which
+    any pair passes, and the mean number of pairs that pass in a study.
+    """
+    rng, rows = np.random.default_rng(0), []
     for _ in range(n_studies):
         first, second = np.array_split(rng.permutation(len(fits["often"]))[: 2 * GROUP_SIZE], 2)
         results = [fits["seldom"][i] for i in first] + [fits["often"][i] for i in second]
-        tests = compare_groups(results, n_permutations=199).coupling_tests
-        n_pairs.append((tests["p_adjusted"] <= SIGNIFICANCE_LEVEL).sum())
-        alarms.append(n_pairs[-1] > 0)
-    return {"studies_with_alarm": np.mean(alarms), "false_pairs": np.mean(n_pairs)}
+        views = compare_groups(results, n_permutations=199).global_tests
+        rows.append(
+            {
+                "studies_alarmed": (views["p_adjusted"] <= SIGNIFICANCE_LEVEL).any(),
+                "views_with_pairs": (views["n_passing"] > 0).mean(),
+                "false_pairs": views["n_passing"].sum(),
+            }
+        )
+    return pd.DataFrame(rows).mean().to_dict()
 
 
 def describe_frequent_blinkers(fits: list[Result]) -> dict[str, float]:
@@ -217,19 +227,45 @@ def channel_table(args: argparse.Namespace) -> pd.DataFrame:
     return pd.DataFrame(rows).groupby(["head", "reference"], sort=False).mean().reset_index()
 
 
+def real_table(args: argparse.Namespace) -> pd.DataFrame:
+    """Return a row for each real recording that has blinks."""
+    rows = []
+    for subject, recording in load(args.path).items():
+        prepared = prepare(recording, preset="study", band="theta")
+        quality = prepared.signal_quality
+        if quality.n_blinks:
+            rows.append(
+                {
+                    "subject": subject,
+                    "blink_rate": quality.blink_rate,
+                    "before_uv": 1e6 * np.abs(quality.blink_before).max(),
+                    "after_uv": 1e6 * np.abs(quality.blink_after).max(),
+                    "epochs_kept": len(prepared.trials) / len(recording.trials),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
 def main() -> None:
     """Print the table that was asked for."""
-    tables = {"blinks": blink_table, "hum": hum_table, "channels": channel_table}
+    tables = {
+        "blinks": blink_table,
+        "hum": hum_table,
+        "channels": channel_table,
+        "real": real_table,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     parser.add_argument("--people", type=int, default=40, help="from whom studies are drawn")
-    parser.add_argument("--studies", type=int, default=100)
+    parser.add_argument("--studies", type=int, default=60)
     parser.add_argument("--band", nargs="+", default=["delta", "theta", "alpha"])
     parser.add_argument("--method", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--epoched", action="store_true", help="cut into seconds beforehand")
     parser.add_argument("--recordings", type=int, default=150, help="for each row")
+    parser.add_argument("--path", nargs="+", help="the real recordings")
     args = parser.parse_args()
-    print("All data is simulated.")
+    if args.table != "real":
+        print("All data is simulated.")
     print(tables[args.table](args).round(3).to_string(index=False))
 
 

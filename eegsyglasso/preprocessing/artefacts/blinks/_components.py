@@ -60,6 +60,23 @@ def further_components(pattern: Array, quiet: Array, blinking: Array) -> tuple[A
     return filters @ _covariance(quiet, ridge=0), filters
 
 
+def lagged_partners(patterns: Array, filters: Array, quiet: Array) -> Array:
+    """Return a blink-free spatial filter for each component, whose output leads or lags it.
+
+    Nothing in the other directions predicts a component's brain activity at the same instant,
+    but a source that is coupled to it at a lag does predict its slope.
+    """
+    blind_to_patterns = linalg.null_space(patterns)  # (channel, direction)
+    courses = filters @ quiet
+    slopes = courses[..., 2:] - courses[..., :-2]
+    with_slopes = np.tensordot(quiet[..., 1:-1], slopes, axes=([0, 2], [0, 2]))
+    weights = np.linalg.solve(
+        blind_to_patterns.T @ _covariance(quiet) @ blind_to_patterns,
+        blind_to_patterns.T @ with_slopes / quiet[:, 0].size,
+    )
+    return (blind_to_patterns @ weights).T
+
+
 def _largest_ratio_by_chance(n_channels: int, n_blinking: int, n_quiet: int) -> float:
     """Bound the ratio of two estimates of one covariance, by the Marchenko-Pastur law."""
     blinking_error = math.sqrt(n_channels / (n_blinking * _INDEPENDENT_SAMPLES_PER_WINDOW))

@@ -1,9 +1,12 @@
-"""Replace the blinks' time course, while each lasts, by a blink-free piece of itself.
+"""Replace the blinks' time courses, while each blink lasts, by blink-free pieces of themselves.
 
-The spatial filter's output holds a little of the brain's activity too. Merely subtracting it
-would leave one direction silent during every blink, and a precision matrix would then tell those
-who blink often from those who blink seldom. With the replacement, the covariance stays the same.
+A spatial filter's output holds a little of the brain's activity too. Merely subtracting it would
+leave one direction silent during every blink, and a precision matrix would then tell those who
+blink often from those who blink seldom. With the replacement, the covariance stays the same.
+What the rest of the brain predicts of that activity at a lag is kept, and with it lagged coupling.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +21,17 @@ _FULLY_BELOW_HZ, _NOT_ABOVE_HZ = 15.0, 25.0
 _BASELINE_SECONDS = 1.0  # What is slower than a mean over this time is drift, and stays.
 _FADE_SECONDS = 0.1
 _CLIP_QUANTILE = 0.999  # Larger values of the blink-free signal may be artefacts themselves.
+_LAGS = (0.015, 0.035, 0.08, 0.16)  # In seconds: quarter cycles from the beta to the delta band.
 _PIECE_SAMPLES = 2**15
+
+
+class _Courses(NamedTuple):
+    """The (row, time) signals from which a correction is made."""
+
+    to_remove: Array  # each component's low frequencies
+    to_insert: Array  # the same, as they can stand in for another time
+    lagged: Array  # each partner's change over each lag
+    fade: Array  # one row: how fully each time is replaced
 
 
 def blink_correction(blinks: Blinks, stretches: Stretches) -> Array:
@@ -30,22 +43,41 @@ def blink_correction(blinks: Blinks, stretches: Stretches) -> Array:
     for start, stop in blinks.spans:
         in_blink[start:stop] = True
 
-    removed, fades, blink_free = [], [], []
+    parts, blinking = [], []
     for start, stop in stretches.limits.tolist():
-        here = in_blink[start:stop]
-        courses = _read_courses(blinks.filters, stretches, start, stop)
-        courses -= [_baseline(course, ~here, stretches.sfreq) for course in courses]
-        to_remove, to_insert = _low_frequencies(courses, stretches.sfreq)
-        removed.append(to_remove[:, here])
-        fades.append(_fade(here, stretches.sfreq)[here])
-        blink_free.append(to_insert[:, ~here])
-    inserted = _repeated(np.hstack(blink_free), np.count_nonzero(in_blink))
+        blinking.append(in_blink[start:stop])
+        parts.append(_courses_of_stretch(blinks, stretches, start, stop, in_blink[start:stop]))
+    courses = _Courses(*(np.hstack(signals) for signals in zip(*parts, strict=True)))
+    during = np.concatenate(blinking)
+
+    weights = _regression(courses.to_remove[:, ~during], courses.lagged[:, ~during])
+    predicted = weights @ courses.lagged
+    removed = (courses.to_remove - predicted)[:, during]
+    inserted = _repeated((courses.to_insert - predicted)[:, ~during], np.count_nonzero(during))
 
     # The two signals are independent, so a cosine and a sine keep the power while they cross.
-    angle = np.pi / 2 * np.concatenate(fades)
+    angle = np.pi / 2 * courses.fade[:, during]
     correction = np.zeros((len(blinks.filters), len(in_blink)))
-    correction[:, in_blink] = (np.cos(angle) - 1) * np.hstack(removed) + np.sin(angle) * inserted
+    correction[:, in_blink] = (np.cos(angle) - 1) * removed + np.sin(angle) * inserted
     return correction
+
+
+def _courses_of_stretch(
+    blinks: Blinks, stretches: Stretches, start: int, stop: int, in_blink: NDArray[np.bool_]
+) -> _Courses:
+    sfreq, all_filters = stretches.sfreq, np.vstack([blinks.filters, blinks.partner_filters])
+    components, partners = np.split(_read_courses(all_filters, stretches, start, stop), 2)
+    components -= [_baseline(component, ~in_blink, sfreq) for component in components]
+    kept = _share_kept(stop - start, sfreq)
+    # The cosine transform mirrors a signal at its ends, where a blink may be cut off.
+    spectrum = fft.dct(components)
+    return _Courses(
+        to_remove=fft.idct(spectrum * (1 - kept)),
+        # This gain makes up the power that is not kept, at every frequency.
+        to_insert=fft.idct(spectrum * np.sqrt(1 - kept**2)),
+        lagged=_changes_over_lags(fft.idct(fft.dct(partners) * (1 - kept)), sfreq),
+        fade=_fade(in_blink, sfreq)[np.newaxis],
+    )
 
 
 def _read_courses(filters: Array, stretches: Stretches, start: int, stop: int) -> Array:
@@ -69,17 +101,28 @@ def _baseline(course: Array, is_free: NDArray[np.bool_], sfreq: float) -> Array:
     return np.interp(times, times[is_free], sums[is_free] / counts[is_free])
 
 
-def _low_frequencies(courses: Array, sfreq: float) -> tuple[Array, Array]:
-    """Return the part of the signals that is taken out, and the part that can stand in for it.
-
-    The two differ between the two limits, so that the power is kept at every frequency.
-    """
-    # The cosine transform mirrors the signal at its ends, where a blink may be cut off.
-    spectrum = fft.dct(courses)
-    n_times = courses.shape[1]
+def _share_kept(n_times: int, sfreq: float) -> Array:
+    """Return how much stays as recorded, at each frequency of the cosine transform."""
     freqs = np.arange(n_times) * sfreq / (2 * n_times)
-    kept = np.interp(freqs, [_FULLY_BELOW_HZ, _NOT_ABOVE_HZ], [0, 1])
-    return fft.idct(spectrum * (1 - kept)), fft.idct(spectrum * np.sqrt(1 - kept**2))
+    return np.interp(freqs, [_FULLY_BELOW_HZ, _NOT_ABOVE_HZ], [0, 1])
+
+
+def _changes_over_lags(signals: Array, sfreq: float) -> Array:
+    """Return each signal's later less its earlier value, for every lag in turn."""
+    times, changes = np.arange(signals.shape[1]), []
+    for lag in sorted({max(1, round(seconds * sfreq)) for seconds in _LAGS}):
+        later = signals.take(times + lag, axis=1, mode="clip")
+        earlier = signals.take(times - lag, axis=1, mode="clip")
+        changes.append(later - earlier)
+    return np.vstack(changes)
+
+
+def _regression(targets: Array, predictors: Array) -> Array:
+    """Return the (target, predictor) weights of least squares, for (row, time) signals."""
+    sizes = np.linalg.norm(predictors, axis=1, keepdims=True)
+    sizes[sizes == 0] = 1
+    scaled = predictors / sizes
+    return (np.linalg.lstsq(scaled @ scaled.T, scaled @ targets.T)[0] / sizes).T
 
 
 def _fade(in_blink: NDArray[np.bool_], sfreq: float) -> Array:

@@ -13,7 +13,13 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ...._types import Array
-from ._components import further_components, mean_pattern, minimum_variance_filter, quiet_windows
+from ._components import (
+    further_components,
+    lagged_partners,
+    mean_pattern,
+    minimum_variance_filter,
+    quiet_windows,
+)
 from ._eyes import EyeChannels, find_eye_channels
 from ._smoothed import Samples, Smoothed, Stretches, smooth
 
@@ -42,9 +48,10 @@ class Blinks:
     seen_on: list[int]  # the channels on which the clear blinks were found
     peaks: Samples  # ascending
     spans: Samples  # (span, 2): the starts and stops of the data that blinks reach into
-    # Both of these are (component, channel), and the first component is the mean blink.
+    # These three are (component, channel), and the first component is the mean blink.
     patterns: Array  # how strongly each channel sees a component
     filters: Array  # the weights that give a component's time course
+    partner_filters: Array  # those that give the brain activity which leads or lags a component
 
 
 def find_blinks(
@@ -69,13 +76,16 @@ def find_blinks(
     spatial_filter = minimum_variance_filter(pattern, quiet)
     course = smoothed.without_baseline(spatial_filter @ smoothed.data)
     peaks = _all_blinks(course, smoothed, clear_peaks, pattern, eyes.usable)
-    patterns, filters = further_components(pattern, quiet, smoothed.windows_at(peaks))
+    more_patterns, more_filters = further_components(pattern, quiet, smoothed.windows_at(peaks))
+    patterns = np.vstack([pattern, more_patterns])
+    filters = np.vstack([spatial_filter, more_filters])
     blinks = Blinks(
         seen_on=seen_on,
         peaks=smoothed.samples[peaks],
         spans=_spans_of(peaks, course, smoothed, stretches),
-        patterns=np.vstack([pattern, patterns]),
-        filters=np.vstack([spatial_filter, filters]),
+        patterns=patterns,
+        filters=filters,
+        partner_filters=lagged_partners(patterns, filters, quiet),
     )
     return blinks, True
 
