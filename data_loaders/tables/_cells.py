@@ -15,7 +15,7 @@ _MISSING = {"", "n/a", "na", "nan", "<na>", "null", *map(str.casefold, SPREADSHE
 # SPSS, Stata and people put these in a column of numbers where there is no number.
 _NO_NUMBER = {".", "-", "–", "—", "?", "none"}
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_MAY_BE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def tidy(cell: object) -> str:
@@ -50,7 +50,15 @@ def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
     present = [cell for cell in cells.values() if cell]
     if is_numeric(present):
         commas = [cell for cell in present if "," in cell]
-        if commas and all(map(_THOUSANDS.fullmatch, commas)):
+        points = [cell for cell in present if "." in cell]
+        if commas and points and (_may_be_thousands(commas) or _may_be_thousands(points)):
+            text = (
+                f"Column {name!r} is not read as numbers, since it has both {commas[0]} and "
+                f"{points[0]}. Use one decimal mark, and no thousands separator."
+            )
+            notes.append(Note(text, "groups"))
+            return as_text(cells)
+        if commas and _may_be_thousands(commas):
             text = (
                 f"In column {name!r}, the comma of {commas[0]} is read as a decimal mark. If it "
                 "separates thousands, remove it."
@@ -66,6 +74,10 @@ def typed(name: str, cells: Mapping[str, str], notes: list[str]) -> pd.Series:
         )
         notes.append(Note(text, "groups"))
     return as_text(cells)
+
+
+def _may_be_thousands(cells: Iterable[str]) -> bool:
+    return all(_MAY_BE_THOUSANDS.fullmatch(cell) for cell in cells)
 
 
 def _number(cell: str) -> float:

@@ -80,8 +80,10 @@ def enrol(
             notes += notes_on_pooling
         _refuse_equal_names(entries)
         variables = _variables(entries, columns, question)
-        roster = Roster({e.subject: e for e in entries}, question, variables, tuple(notes))
-        roster.plans(roster.entries)
+        by_subject = {entry.subject: entry for entry in entries}
+        roster = Roster(by_subject, question, variables, tuple(notes))
+        # Planning the tests now refuses a hopeless design before any work is done.
+        roster.plans(by_subject)
     return roster
 
 
@@ -98,20 +100,20 @@ def _doubts_added_to_errors(notes: Sequence[str]) -> Iterator[None]:
 
 
 def _entry(cohort: Mapping[str, Recording], name: str) -> Entry:
-    who: Source | Recording
+    origin: Source | Recording
     if isinstance(cohort, Cohort):
-        who = cohort.source(name)
-        read, sessions = who.read, sessions_of(who)
+        origin = cohort.source(name)
+        read, sessions = origin.read, sessions_of(origin)
     else:
-        who = cohort[name]
-        read, sessions = partial(_already_read, who), {}
+        origin = cohort[name]
+        read, sessions = partial(_already_read, origin), {}
     return Entry(
         subject=name,
         recordings=(name,),
         reading=name,
         read=read,
-        group=who.group,
-        person=who.person,
+        group=origin.group,
+        person=origin.person,
         sessions=sessions,
     )
 

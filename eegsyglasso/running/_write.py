@@ -35,27 +35,34 @@ def write_cohort(
     drawing.finish()
 
     files = tables | drawing.images
-    studies, marker, index = _close_studies(out, contents.studies, files)
+    studies = _close_studies(out, contents.studies, files)
     notes = [*contents.notes, *drawing.notes]
     contents = replace(contents, studies=studies, images=drawing.images, notes=notes)
-    files |= {storage.REPORT: report.cohort_page(contents), marker: index}
+    index_name, index = _index(studies)
+    files |= {storage.REPORT: report.cohort_page(contents), index_name: index}
     storage.retract(out)
-    storage.publish_run(out, files, marker, drawing.keys)
+    storage.publish_run(out, files, index_name, drawing.keys)
     return contents
 
 
 def _close_studies(
     out: Path, studies: Mapping[str, Study], files: Iterable[str]
-) -> tuple[dict[str, Study], str, bytes]:
-    """Return the studies with their leftovers, and the name and content of the run's index."""
+) -> dict[str, Study]:
+    """Return the studies with their leftovers. Each of several bands gets its own tables here."""
     if len(studies) == 1:
         ((band, study),) = studies.items()
-        study = _with_leftovers(study, _leftovers(study, files))
-        return {band: study}, storage.MANIFEST, manifest(study)
+        return {band: _with_leftovers(study, _leftovers(study, files))}
     around = [f"../{name}" for name in storage.leftovers(out, [*studies, *files])]
-    studies = {band: _write_band(band, study, around) for band, study in studies.items()}
-    index = {"format_version": storage.FORMAT_VERSION, "bands": list(studies)}
-    return studies, storage.BANDS, storage.strict_json(index)
+    return {band: _write_band(band, study, around) for band, study in studies.items()}
+
+
+def _index(studies: Mapping[str, Study]) -> tuple[str, bytes]:
+    """Return the name and content of the file that marks a run as finished."""
+    if len(studies) == 1:
+        (study,) = studies.values()
+        return storage.MANIFEST, manifest(study)
+    content = {"format_version": storage.FORMAT_VERSION, "bands": list(studies)}
+    return storage.BANDS, storage.strict_json(content)
 
 
 def _write_band(band: str, study: Study, leftovers_around: list[str]) -> Study:

@@ -22,6 +22,7 @@ def test_all_train_subjects_converge_and_a_second_run_refits_none(run, shared, t
     arguments = ("cohort", shared("data/uci/SMNI_CMI_TRAIN"), "--out", tmp_path)
     code, text = run(*arguments)
     assert code == 0 and "20 fitted, 0 reused, 0 failed" in text
+    assert len(text.split()) <= 150
     subjects = pd.read_csv(tmp_path / "subjects.tsv", sep="\t", index_col="subject")
     assert subjects["converged"].all()
     assert set(subjects["n_node_edges"]) == {92} and set(subjects["n_time_edges"]) == {1632}
@@ -48,5 +49,8 @@ def test_all_64_channels_on_request(shared):
 )
 def test_lab_samples_need_no_option(run, shared, tmp_path, path, remark):
     code, text = run("subject", shared(f"data/other/{path}"), "--out", tmp_path)
-    assert code == 0 and ": converged" in text and remark in text
+    assert code == 0 and len(text.split()) <= 150
+    assert remark in (tmp_path / "report.html").read_text(encoding="utf-8")
+    (summary,) = tmp_path.glob("*/summary.json")
+    assert json.loads(summary.read_text())["converged"]
     assert len(list(tmp_path.glob("*/*.png"))) == 3

@@ -51,6 +51,12 @@ def test_two_possible_sheets_are_refused_until_one_is_hidden(load):
     assert load(hide, **sheets).groups["001"] == "b"
 
 
+@pytest.mark.parametrize("ages", [("41,5", "1.234"), (41.5, "1,234")])
+def test_a_mark_that_may_separate_thousands_is_not_guessed(load, ages):
+    cohort = load(s=[HEADER, [1, "a", ages[0]], [2, "a", ages[1]]])
+    assert cohort.table.loc["002", "age"] == ages[1] and "not read as numbers" in cohort.notes[-1]
+
+
 def test_a_formula_without_a_result_is_not_taken_for_an_empty_cell(load):
     with pytest.raises(InputError, match="formula in cell C2"):
         load(s=[HEADER, [1, "a", "=2024-1990"]])
