@@ -12,7 +12,7 @@ from .._errors import InputError, listing
 from .._notes import Note
 from ._alignment import check_positions, fit_similarity
 from ._montages import FIDUCIALS, TEMPLATE, Montage, is_position, points_of, resolve_montage
-from ._names import clean_labels, is_bipolar
+from ._names import clean_labels, is_bipolar, is_electrode
 from ._nets import MIN_NET_ELECTRODES, net_montage, net_vertex
 from ._roles import SCALP_TYPES, excluded_channels
 
@@ -133,6 +133,8 @@ def _advice_on_unplaced(info: mne.Info, labels: list[str]) -> list[str]:
         )
     if others:
         advice = "give a montage file that has these names, or give them 10-05 names"
+        if not any(map(is_electrode, labels)):
+            advice += " (with --ch-names, if the file is a matrix, a table or a headset's)"
         if example := _montage_that_names(labels, others):
             advice = f"give the cap's montage, as a file or as an MNE name such as {example}"
         notes.append(f"No position is known for {listing(others)}. To place them, {advice}.")

@@ -69,7 +69,7 @@ _TYPES = {
 }
 _TRIGGER = _words("STI STIM STATUS TRIG TRIGGER TRIGGERS TRG MARKER MARKERS EVENT EVENTS")
 _BAND = _words("DELTA THETA ALPHA BETA* GAMMA")
-_RECORDED_AGAINST = _words("GND GROUND CMS DRL BIP BIPOLAR DC")
+_RECORDED_AGAINST = _words("GND GROUND CMS DRL CM EXT BIP BIPOLAR DC")
 # Nihon Kohden calls its other inputs POL, and marks those of the reference with $.
 _POLYGRAPH = re.compile(r"POL\s+(\$|X\d|E$|BN|0V)")
 # CTF's MEG sensors are named by side and region (MLC11), KIT's by number (AG001), and those of

@@ -17,6 +17,7 @@ Array = NDArray[np.float64]
 
 # This many values are read at once. A recording that has no more is simply kept in memory.
 _PIECE = 2**22
+_PIECES_OF_TRIGGERS = 4
 
 
 class Signals:
@@ -44,11 +45,17 @@ class Signals:
     @cached_property
     def triggers(self) -> dict[str, Steps]:
         """The steps of each trigger channel of continuous data."""
-        return {
-            name: find_steps(self.read([index], 0, self.n_times)[0], name)
-            for index, name in enumerate(self.ch_names)
-            if self.continuous and self.types[index] == "stim"
-        }
+        if not self.continuous:
+            return {}
+        channels = [index for index, kind in enumerate(self.types) if kind == "stim"]
+        # Each reading passes through the whole file, so as many as fit are read together.
+        n_together = max(1, _PIECES_OF_TRIGGERS * _PIECE // self.n_times)
+        found = {}
+        for start in range(0, len(channels), n_together):
+            some = channels[start : start + n_together]
+            for index, values in zip(some, self.read(some, 0, self.n_times), strict=True):
+                found[self.ch_names[index]] = find_steps(values, self.ch_names[index])
+        return found
 
     @cached_property
     def events(self) -> dict[str, Samples]:

@@ -110,7 +110,7 @@ def are_unix_times(values: Times) -> bool:
         return False
     typical = float(np.median(values))
     in_range = any(_is_unix_time(typical * seconds) for seconds in SECONDS.values())
-    return in_range and bool(values[-1] > values[0])
+    return in_range and bool((np.diff(values) > 0).any())
 
 
 def _is_unix_time(seconds: float) -> bool:

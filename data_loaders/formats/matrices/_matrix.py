@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._errors import listing
 from ..._notes import Note
-from ...channels import is_electrode
+from ...channels import is_electrode, types_from_names
 from ._clock import Clock
 from ._layout import VOLTS, Layout
 
@@ -71,6 +71,12 @@ class Matrix:
     def note(self, text: str) -> None:
         """Add a remark on how the file was read."""
         self.notes.append(Note(text, "reading"))
+
+    def types_of(self, names: list[str]) -> NDArray[np.str_]:
+        """Return each channel's MNE type: as the file states it, or else as its name shows."""
+        stated = self.ch_types or [None] * len(names)
+        pairs = zip(stated, types_from_names(names), strict=True)
+        return np.array([by_file or by_name or "eeg" for by_file, by_name in pairs])
 
     def mark_missing(self, names: list[str], is_eeg: NDArray[np.bool_]) -> None:
         """Mark as bad the EEG channels that are mostly empty, and samples that others lack."""

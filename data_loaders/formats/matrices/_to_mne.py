@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 from numpy.typing import NDArray
 
 from ..._errors import UnreadableError, listing
-from ...channels import clean_labels, types_from_names
+from ...channels import clean_labels
 from ...signals import make_epochs
 from ._axes import order_axes
 from ._clock import RATE_TOLERANCE
@@ -45,10 +45,9 @@ def to_mne(matrix: Matrix, layout: Layout) -> mne.io.BaseRaw | mne.BaseEpochs:
     if remark:
         matrix.note(remark)
     names = names or [f"ch{number}" for number in range(1, data.shape[-2] + 1)]
-    stated = matrix.ch_types or [None] * len(names)
-    kinds = [a or b or "eeg" for a, b in zip(stated, types_from_names(names), strict=True)]
-    volts = _in_volts(data, np.array(kinds), matrix, layout)
-    info = mne.create_info(names, sfreq, kinds, verbose="error")
+    kinds = matrix.types_of(names)
+    volts = _in_volts(data, kinds, matrix, layout)
+    info = mne.create_info(names, sfreq, kinds.tolist(), verbose="error")
     if matrix.positions:
         _set_positions(info, matrix.positions)
     if volts.ndim == 2:

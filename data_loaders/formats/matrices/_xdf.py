@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from ..._errors import InputError, UnreadableError, describe_error, listing
 from ..._limits import MAX_MEMBERS, check_tensor_size
 from ..._notes import Note
-from ...channels import type_from_description, types_from_names
+from ...channels import is_electrode, type_from_description
 from ...signals import find_steps
 from ._clock import RATE_TOLERANCE, Clock, read_clock
 from ._layout import Layout, unit_named
@@ -190,10 +190,13 @@ def _describe_channels(matrix: Matrix, stream: _Loaded) -> None:
     ]
     matrix.ch_names = names
     matrix.ch_types = [type_from_description(_text(channel, "type")) for channel in channels]
-    by_name = types_from_names(names)
-    is_eeg = np.array([not (a or b) for a, b in zip(matrix.ch_types, by_name, strict=True)])
-    matrix.set_units([unit_named(_text(channel, "unit")) for channel in channels])
-    matrix.mark_missing(names, is_eeg)
+    units = [_text(channel, "unit") for channel in channels]
+    matrix.set_units([unit_named(unit) for unit in units])
+    for row, unit in enumerate(units):
+        # Beside voltages, a channel in another unit is no EEG, whatever the stream calls it.
+        if matrix.unit and unit and not unit_named(unit) and not is_electrode(names[row]):
+            matrix.ch_types[row] = matrix.ch_types[row] or "misc"
+    matrix.mark_missing(names, is_eeg=matrix.types_of(names) == "eeg")
     labels = _children(stream["info"], "desc", "reference", "label")
     matrix.reference = " ".join(label for label in labels if isinstance(label, str))
     if _text(stream["info"], "desc", "reference", "common_average").lower() == "yes":

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ....channels import type_from_description
 from .._layout import unit_named
 from .._matrix import FEWEST_SAMPLES
 from ._variables import Variable, Variables
@@ -14,6 +15,7 @@ from ._variables import Variable, Variables
 # These match the end of a variable's name, in lower case and without underscores.
 _RATE = r"fs|sfreq|srate|sr|fsample|(sampl(e|ing)|samp)(rate|freq(uency)?)(hz)?"
 _NAMES = r"chanlocs\.labels|(ch|chan|channel|electrode)s?(names?|labels?)?|labels?|names|clab"
+_TYPES = r"chanlocs\.type|(ch|chan|channel)types?"
 _TIMES = r"(t|times?|timestamps?)(\{1\})?"
 _START = r"tmin|xmin"
 _UNIT = r"units?"
@@ -35,6 +37,13 @@ class Companions:
             are_unique = len(set(names)) == len(names)  # Labels that repeat are those of trials.
             if are_unique and len(names) > 1 and len(names) in self._samples.shape and all(names):
                 return names
+        return None
+
+    def ch_types(self, n_channels: int) -> list[str | None] | None:
+        """Return MNE's type of each channel that a list of types calls no EEG."""
+        for variable in self._matching(_TYPES, _TEXT):
+            if len(described := texts_of(variable)) == n_channels:
+                return [type_from_description(text) for text in described]
         return None
 
     def sfreq(self) -> float | None:

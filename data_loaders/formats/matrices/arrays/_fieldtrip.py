@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...._errors import UnreadableError, listing
 from ...._limits import check_tensor_size
-from ....channels import has_head_size, type_from_description, types_from_names
+from ....channels import has_head_size, type_from_description
 from .._clock import read_clock
 from .._layout import unit_named
 from .._matrix import Event, Matrix, Positions
@@ -145,8 +145,7 @@ def _as_stretches(
     edges = [0, *itertools.accumulate(lengths)]
     matrix.data, matrix.breaks = np.hstack(trials), edges[1:-1]
     names = matrix.ch_names or []
-    kinds = zip(matrix.ch_types or [], types_from_names(names), strict=True)
-    matrix.mark_missing(names, is_eeg=np.array([not any(kind) for kind in kinds]))
+    matrix.mark_missing(names, is_eeg=matrix.types_of(names) == "eeg")
     if len(trials) == 1:
         return
     for edge, length, start, row in zip(
@@ -170,7 +169,7 @@ def _describe_channels(matrix: Matrix, fields: Variables, labels: list[str]) -> 
     matrix.ch_types = [type_from_description(types.get(label, "")) for label in labels]
     # The units under ``elec`` are always "V", whatever the data are in.
     units = dict(zip(in_header, texts_of(fields.get("hdr.chanunit")), strict=False))
-    eeg = [label for label, kind in zip(labels, matrix.ch_types, strict=True) if not kind]
+    eeg = np.array(labels)[matrix.types_of(labels) == "eeg"]
     of_eeg = {unit_named(units.get(label, "")) for label in eeg}
     matrix.unit = of_eeg.pop() if len(of_eeg) == 1 else None
     matrix.unit = matrix.unit or Companions("trial{1}", fields).unit()

@@ -156,6 +156,7 @@ def _list(variables: Variables) -> str:
 
 def _describe(matrix: Matrix, companions: Companions, layout: Layout) -> None:
     matrix.ch_names = companions.ch_names()
+    matrix.ch_types = companions.ch_types(len(matrix.ch_names or layout.ch_names or ())) or None
     matrix.axes = companions.toolbox_axes()
     matrix.sfreq = companions.sfreq()
     matrix.unit = companions.unit()

@@ -20,7 +20,7 @@ from ._columns import sort_columns
 from ._dialect import COMMENT_MARKS, NUMBER
 from ._headings import channel_name, role_of
 from ._read import SUFFIXES, to_matrix
-from ._sheet import Sheet
+from ._sheet import MISSING_WORDS, Sheet
 
 ONE_CHANNEL = (
     "it holds a single channel. A recording may be a folder with one such file for each channel, "
@@ -29,6 +29,7 @@ ONE_CHANNEL = (
 _SUFFIX = re.compile("(" + "|".join(map(re.escape, (*SUFFIXES, ".dat"))) + ")$", re.IGNORECASE)
 _NUMBERED_CHANNEL = re.compile(r"(ch|chan|channel|eeg|electrode)[ _]?\d+", re.IGNORECASE)
 _PADDING = " \t\"',;"
+_NO_VALUE = {*MISSING_WORDS, *SPREADSHEET_ERRORS} - {""}
 _HEAD_BYTES = 4096
 _MAX_TITLE_LINES = 5
 
@@ -121,7 +122,7 @@ def _natural_order(name: str) -> list[str]:
 def _cells(text: str) -> list[str]:
     """Return the cells of a column, or of a row, without comments and titles."""
     lines = [line.strip(_PADDING) for line in text.replace("−", "-").split("\n")]
-    lines = ["nan" if line in SPREADSHEET_ERRORS else line for line in lines]
+    lines = ["nan" if line in _NO_VALUE else line for line in lines]
     lines = [line for line in lines if line and not line.startswith(COMMENT_MARKS)]
     if len(lines) == 1:
         delimiter = next((mark for mark in ";\t" if mark in lines[0]), None)

@@ -40,22 +40,14 @@ def openbci_headings(sheet: Sheet, n_channels: int | None) -> list[str]:
     cells = sheet.cells
     is_time = [_holds_clock_times(cells[column]) for column in cells]
     n_before_time = is_time.index(True) if any(is_time) else len(is_time)
-    if n_channels is None:
-        fitting = [
-            n for n in _OPENBCI_CHANNEL_COUNTS if n < n_before_time - _OPENBCI_MOTION_COLUMNS
-        ]
-        n_channels = _BRAINFLOW_CHANNELS.get(n_before_time, max(fitting, default=n_before_time - 1))
+    n_channels = n_channels or _guess_openbci_channels(n_before_time)
     if n_channels >= n_before_time:
         raise UnreadableError(
             f"its header says {n_channels} channels, but its rows have values for only "
             f"{n_before_time - 1}. Export it again"
         )
-    headings = [
-        "index",
-        *numbered("ch", n_channels),
-        *numbered("aux", n_before_time - 1 - n_channels),
-    ]
-    return headings + ["time" if timed else "other" for timed in is_time[n_before_time:]]
+    last = ["time" if timed else "other" for timed in is_time[n_before_time:]]
+    return _headings_before_time(n_channels, n_before_time) + last
 
 
 def brainflow_headings(cells: pd.DataFrame, n_names: int) -> list[str] | None:
@@ -78,7 +70,7 @@ def brainflow_headings(cells: pd.DataFrame, n_names: int) -> list[str] | None:
     n_eeg = n_names if 0 < n_names < n_before_time else _channels_of_board(cells, n_before_time)
     if n_eeg is None or not _is_count(cells[0]):
         return None
-    return ["index", *numbered("ch", n_eeg), *numbered("aux", n_before_time - 1 - n_eeg), *last]
+    return _headings_before_time(n_eeg, n_before_time) + last
 
 
 def numbered(stem: str, count: int) -> list[str]:
@@ -89,6 +81,18 @@ def numbered(stem: str, count: int) -> list[str]:
 def is_marker(column: pd.Series) -> bool:
     """Tell whether a column is mostly zero, as one of markers is."""
     return bool(np.mean(as_numbers(column) == 0) > 0.5)
+
+
+def _headings_before_time(n_eeg: int, n_before_time: int) -> list[str]:
+    return ["index", *numbered("ch", n_eeg), *numbered("aux", n_before_time - 1 - n_eeg)]
+
+
+def _guess_openbci_channels(n_before_time: int) -> int:
+    """Tell the board from the width of an old file, whose header does not count its channels."""
+    if n_before_time in _BRAINFLOW_CHANNELS:  # The newer GUI writes BrainFlow's columns.
+        return _BRAINFLOW_CHANNELS[n_before_time]
+    room = n_before_time - 1 - _OPENBCI_MOTION_COLUMNS
+    return max((n for n in _OPENBCI_CHANNEL_COUNTS if n <= room), default=n_before_time - 1)
 
 
 def _channels_of_board(cells: pd.DataFrame, n_before_time: int) -> int | None:
@@ -105,11 +109,9 @@ def _is_count(column: pd.Series) -> bool:
     """Tell whether a column has whole numbers that seldom fall, as a count of packets does."""
     values = as_numbers(column)
     values = values[np.isfinite(values)]
-    return bool(
-        len(values) > 1
-        and (values % 1 == 0).all()
-        and np.mean(np.diff(values) < 0) < _MAX_SHARE_WRAPPING
-    )
+    if len(values) < 2 or (values % 1).any():
+        return False
+    return bool(np.mean(np.diff(values) < 0) < _MAX_SHARE_WRAPPING)
 
 
 def _holds_clock_times(column: pd.Series) -> bool:

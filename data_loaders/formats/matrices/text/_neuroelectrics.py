@@ -13,8 +13,8 @@ from ...._text import decode
 from ..._archives import read_table_bytes
 from .._layout import Layout, unit_named
 from .._matrix import Matrix
+from ._cells import is_mostly_text
 from ._columns import Columns
-from ._devices import numbered
 from ._headings import Role
 from ._preamble import Stated
 from ._read import read_sheet, to_matrix
@@ -45,34 +45,42 @@ class _Info(NamedTuple):
 def read_easy(path: Path, layout: Layout) -> Matrix:
     """Read an .easy file. Without its .info, the channels have no names."""
     sheet, info_path = read_sheet(path), _find_info(path)
+    if is_mostly_text(sheet.cells.iloc[:, -1]):
+        # A spreadsheet's thousands separators would also make the samples a thousand times smaller.
+        raise UnreadableError(
+            "its last column holds no plain numbers, where it should have times. Use the file as "
+            "it was recorded, or save it without thousands separators"
+        )
     info = _read_info(info_path) if info_path else _Info({}, {}, set())
-    n_channels = _count_channels(info, sheet.cells.shape[1])
-    sensors = _SENSORS[sheet.cells.shape[1] - n_channels - len(_LAST_COLUMNS)]
-    names = [info.names.get(at, name) for at, name in enumerate(numbered("ch", n_channels), 1)]
-    roles: list[Role] = [
-        "other" if at in info.stimulating else "eeg" for at in range(1, n_channels + 1)
-    ]
-    roles.extend("other" for _ in sensors)
-    unit = unit_named(info.fields.get("eeg units", "")) or "nV"
-    columns = Columns(
-        headings=[*names, *sensors, *_LAST_COLUMNS],
-        roles=[*roles, *_LAST_COLUMNS.values()],
-        are_named=True,
-        stated=Stated(info.number("eeg sampling rate"), unit),
-    )
-    matrix = to_matrix(sheet, columns, layout)
+    matrix = to_matrix(sheet, _describe_columns(info, width=sheet.cells.shape[1]), layout)
+    n_channels, n_times = matrix.data.shape
     if info_path is None:
         matrix.note(f"No .info file lies beside it. By its width, it has {n_channels} channels.")
-    if (n_records := info.number("number of records of eeg") or 0) > matrix.data.shape[1]:
-        matrix.note(
-            f"It has {matrix.data.shape[1]} of the {n_records:.0f} samples that its .info counts."
-        )
+    if (n_records := info.number("number of records of eeg") or 0) > n_times:
+        matrix.note(f"It has {n_times} of the {n_records:.0f} samples that its .info counts.")
     if n_lost := info.number("number of packets lost"):
         matrix.note(
             f"Its .info counts {n_lost:.0f} lost packets. They are breaks only where the times "
             "show them."
         )
     return matrix
+
+
+def _describe_columns(info: _Info, width: int) -> Columns:
+    n_channels = _count_channels(info, width)
+    columns: list[tuple[str, Role]] = []
+    for number in range(1, n_channels + 1):
+        name = info.names.get(number, f"ch{number}")
+        columns.append((name, "other" if number in info.stimulating else "eeg"))
+    columns += [(name, "other") for name in _SENSORS[width - n_channels - len(_LAST_COLUMNS)]]
+    columns += _LAST_COLUMNS.items()
+    unit = unit_named(info.fields.get("eeg units", "")) or "nV"
+    return Columns(
+        headings=[heading for heading, _ in columns],
+        roles=[role for _, role in columns],
+        are_named=True,
+        stated=Stated(sfreq=info.number("eeg sampling rate"), unit=unit),
+    )
 
 
 def _find_info(path: Path) -> Path | None:

@@ -31,7 +31,7 @@ _MIN_WHOLE_LINES, _LONGEST_CELL = 4, 40
 _WIDE_RATIO = 4
 # A header of channels has no more names than this, and they differ in more than their numbers.
 _MAX_CHANNELS, _MIN_DISTINCT_STEMS = 512, 4
-_MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
+MISSING_WORDS = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
 
 
 @dataclass
@@ -133,7 +133,7 @@ def _read_columns(
             index_col=False,
             skipinitialspace=True,
             keep_default_na=False,
-            na_values=_MISSING,
+            na_values=MISSING_WORDS,
             low_memory=False,
         )
     except pd.errors.ParserError as error:

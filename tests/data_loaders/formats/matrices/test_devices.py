@@ -55,6 +55,13 @@ def test_brainflow_boards(write, only, events_of, n_eeg, n_other):
     assert (recording.sfreq, events_of(recording)) == (250, {"7": [300]})
 
 
+def test_brainflow_cut_off_within_a_time_keeps_its_layout(write, only):
+    rows = text(COUNT % 256, signals(4), signals(8), UNIX, MARKERS)
+    recording = only(write("s.csv", rows[:-12]))
+    assert_allclose(microvolts(recording), signals(4))
+    assert recording.sfreq == 250
+
+
 def test_brainflow_boards_with_other_layouts(write, only):
     brainbit = text(COUNT, signals(4), np.zeros((4, N)), np.full(N, 80), UNIX, MARKERS)
     assert_allclose(microvolts(only(write("s.csv", brainbit))), signals(4))
@@ -102,6 +109,11 @@ def test_easy_with_its_info(write, tmp_path, events_of, n_sensors):
     recording = cohort["s"]
     assert (recording.labels, recording.sfreq, events_of(recording)) == (NAMES, 500, {"7": [300]})
     assert_allclose(microvolts(recording), signals(8))
+
+
+def test_easy_with_thousands_separators_is_refused(write, only):
+    with pytest.raises(InputError, match="without thousands separators"):
+        only(write("s.easy", re.sub(r"(?<=\d)(?=(\d{3})+\s)", ",", easy(n_sensors=0))))
 
 
 def test_a_stimulating_electrode_is_no_eeg(write, only):

@@ -78,6 +78,11 @@ def test_the_header_types_channels_and_gives_the_unit(mat, only):
     assert_allclose(recording.positions[:2], [[0, 0.09, 0.01], [-0.09, 0, 0.01]], atol=1e-7)
 
 
+def test_a_list_of_types_beside_any_array_counts_too(mat, only):
+    variables = {"x": trials_of([200])[0], "fs": 100, "labels": cell(["e1", "e2", "e3"])}
+    assert list(only(mat(variables | {"ch_types": cell(["eeg", "mag", "eeg"])})).excluded) == ["e2"]
+
+
 def test_the_advice_chooses_among_structs(mat, only):
     path = mat({"raw": struct(trials_of([100, 200])), "clean": struct(trials_of([100, 150]))})
     with pytest.raises(InputError, match=r"several FieldTrip structs: raw, clean\. .*--variable"):

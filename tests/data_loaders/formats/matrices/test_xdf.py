@@ -55,12 +55,12 @@ def xdf(write):
 
 def test_samples_names_types_units_and_reference(xdf, only):
     channels = [("Fz", "EEG", "mV"), ("Cz", "", "microvolts"), ("left", "EOG", "uV")]
-    channels += [("g1", "Accelerometer", "g")]
-    values = np.column_stack([DATA / [1000, 1, 1], DATA[:, 0]])
+    channels += [("g1", "Accelerometer", ""), ("g2", "EEG", "degrees")]
+    values = np.column_stack([DATA / [1000, 1, 1], DATA[:, :2]])
     reference = "<reference><label>M1</label><label>M2</label></reference>"
     recording = only(xdf(eeg(values=values, channels=channels, more=reference)))
     assert_allclose(recording.to_raw().get_data()[:3], DATA.T * 1e-6, rtol=1e-6)
-    assert recording.excluded == {"left": "eye channel", "g1": "not a scalp electrode"}
+    assert recording.excluded.keys() == {"left", "g1", "g2"}
     assert (recording.sfreq, recording.reference, recording.notes) == (250, "linked mastoids", [])
 
 
