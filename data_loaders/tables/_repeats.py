@@ -40,23 +40,31 @@ _CLEAR_LABEL = _label(
     rf"{_WORD_START}(?:(?:{_OCCASIONS}){_GAP}{_COUNT}"
     rf"|{_ORDINAL}(?:{_GAP}(?:{_OCCASIONS}))?(?![a-z])"
     rf"|(?:{_STATES})(?![a-z]))"
-    rf"|(?:run|session|block|visit){_GAP}\d+"
-)
-# Any of these may as well number people, so the cohort's names as a whole must bear them out.
-_SHORT_WORDS = ("r", "t", "tp", "time", "v", "b", "d", "rec", "recording", "rep", "part", "take")
-_UNCLEAR_LABELS = (
-    _label(_DATE),
-    *(_label(rf"{_WORD_START}{word}{_GAP}\d+") for word in _SHORT_WORDS),
-    _label(r"(?<=[-_ .(])\d+(?=\D*$)"),  # the last number, as in p01_2
-    _label(rf"(?<=[-_ .\d])s{_GAP}\d+"),  # as in p01_s2; a leading s stands for subject
-    _label(r"(?:(?<=\d)|(?<=\d[-_ ]))[a-f](?![a-z])(?=\D*$)"),  # as in p01b
+    rf"|(?:run|session|trial|block|visit){_GAP}\d+"
+    r"|(?<!\d)\d+of\d+"
 )
 
-_NAMES_A_PERSON = _label(
-    r"(?<![a-z])(p|pp|pt|pat|patient|participant|s|sub|subj|subject|c|ctrl|control|hc|id|vp) ?\d"
+_PERSON_WORDS = "p|pp|pt|pat|patient|participant|s|sub|subj|subject|c|ctrl|control|hc|id|vp"
+_NAMES_A_PERSON = _label(rf"(?<![a-z])({_PERSON_WORDS}) ?\d")
+_NAMES_A_SET = _label(
+    r"(?<![a-z])(site|cent(re|er)|group|grp|cohort|study|exp|lab|fam|pair)|^(19|20)\d\d$"
 )
-_NAMES_A_SET = _label(r"(?<![a-z])(site|cent(re|er)|group|grp|cohort|study|exp|lab|fam|pair)")
-_MOST_RUNS = 12  # An unclear label with more values than this probably numbers people.
+
+# The remaining labels may as well number people, so the names as a whole must bear them out.
+_DATE_LABEL = _label(_DATE)
+_SHORT_WORDS = ("r", "t", "v", "b", "d", "rec", "recording", "part")
+_WORD_LABELS = (
+    *(_label(rf"{_WORD_START}{word}{_GAP}\d+") for word in _SHORT_WORDS),
+    # Any other word that follows a number and has the last number, as in p01_wave2.
+    _label(rf"(?:(?<=\d)|(?<=\d[-_ .]))(?!({_PERSON_WORDS})[^a-z])[a-z]+{_GAP}\d+(?=\D*$)"),
+)
+_BARE_LABELS = (
+    _label(r"(?<=[-_ .(])\d+(?=\D*$)"),  # the last number, as in p01_2
+    _label(r"(?<=\d[-_ .])\d+(?=[-_ .])"),  # a number that follows another, as in p01_2_256Hz
+    _label(rf"(?<=[-_ .\d])s{_GAP}\d+"),  # as in p01_s2; a leading s stands for subject
+    _label(r"(?:(?<=\d)|(?<=\d[-_ ]))(?:[a-f]|i{1,3}|iv)(?![a-z])(?=\D*$)"),  # as in p01b
+)
+_MOST_RUNS = 12  # A label with more values than this may well number people.
 _FEWEST_PEOPLE = 4  # Fewer names than this before an unclear label may be those of groups.
 
 
@@ -82,7 +90,7 @@ def find_repeats(names: Iterable[str], groups: Collection[str] = ()) -> Repeats 
     """Return who the names probably belong to, or None if each seems to be another person's."""
     names = sorted(set(names))
     labels = [_CLEAR_LABEL]
-    for label in _UNCLEAR_LABELS:
+    for label in (_DATE_LABEL, *_WORD_LABELS, *_BARE_LABELS):
         if _numbers_runs(label, [hide(name, labels) for name in names], groups):
             labels.append(label)
     people = _by_stem(names, labels)
@@ -128,7 +136,7 @@ def _numbers_runs(label: re.Pattern[str], names: list[str], groups: Collection[s
 
     In `names`, the labels that were recognized before this one are hidden.
     """
-    values = {found.casefold() for name in names for found in label.findall(name)}
+    values = {found[0].casefold() for name in names for found in label.finditer(name)}
     distinct = {_stem(name, []): name for name in names}
     people = _by_stem(distinct.values(), [label])
     repeated = {stem: own for stem, own in people.items() if len(own) > 1}
@@ -136,11 +144,14 @@ def _numbers_runs(label: re.Pattern[str], names: list[str], groups: Collection[s
         return False
     if repeated.keys() & {_stem(group, []) for group in groups}:
         return False
-    is_date = label.pattern == _DATE
-    if all(_NAMES_A_PERSON.search(stem) for stem in repeated):
-        return is_date or len(values) <= _MOST_RUNS
+    # Many runs are believable if they have a word, and if different people have the same ones.
+    recurs = label in _WORD_LABELS and 2 * len(values) <= len(distinct)
+    could_be_runs = len(values) <= _MOST_RUNS or recurs or label is _DATE_LABEL
+    if could_be_runs and all(_NAMES_A_PERSON.search(stem) for stem in repeated):
+        return True
     if any(_NAMES_A_SET.search(stem) for stem in repeated):
         return False
+    # Otherwise there must be many such people, and fewer runs than people.
     most_repeat = 2 * len(repeated) >= len(people)
-    few_values = is_date or len(values) < len(repeated)
+    few_values = label is _DATE_LABEL or len(values) < len(repeated)
     return most_repeat and few_values and len(repeated) >= _FEWEST_PEOPLE

@@ -55,6 +55,11 @@ def n_people(cohort):
         ("p{p}_{r}", ["ses1_run1", "ses1_run2", "ses2_run1"]),
         ("p{p}_{r}", ["run1", "Run2", "run_3"]),
         ("run{r}_p{p}", "12"),
+        ("p{p}_wave{r}", "12"),
+        ("p{p}_{r}_256Hz", "12"),
+        ("p{p}_{r}of2", "12"),
+        ("p{p}_{r}", ["I", "II"]),
+        ("S{p:03}R{r:02}", range(1, 15)),
     ],
 )
 def test_runs_are_named_first_and_the_advised_pattern_counts_people(tmp_path, name, runs, pattern):
@@ -112,6 +117,9 @@ def test_where_no_pattern_fits_a_table_is_advised(tmp_path):
         "v{n}p",
         "{g}/rec{p}",
         "2024_{n:03}",
+        "202{p}_{k}",
+        "s{k}_p{p:02}",
+        "p{k}_{g}_{n}",
         "co2{g}0000{n}",
         "p{n}_rest_256Hz",
     ],
