@@ -83,7 +83,7 @@ _CHECKS = (
         column="blink_rate",
         least_difference=5,
         covariate="blink_rate",
-        remedy="Use --clean, and see whether the effect stays without the frontal electrodes.",
+        remedy="With --clean on, see whether the effect stays without the frontal electrodes.",
     ),
     _Check(
         name="muscle activity in dB",
@@ -127,7 +127,8 @@ def _with_percentages(subjects: pd.DataFrame) -> pd.DataFrame:
 
 def _warning(check: _Check, properties: pd.DataFrame, plan: Plan) -> str | None:
     values = _as_column(properties[check.column])
-    if check.covariate in plan.covariates or not _follows_design(values, plan):
+    is_in_design = not {check.column, check.covariate}.isdisjoint(plan.variables)
+    if is_in_design or not _follows_design(values, plan):
         return None
     means = [float(np.nanmean(side)) for side in _sides(values, plan)]
     typical = abs(np.nanmean(values[plan.rows]))
@@ -151,8 +152,9 @@ def _reference_warning(references: pd.Series, plan: Plan) -> str | None:
         has_it = _as_column((references == name).where(can_tell))
         if not _follows_design(has_it, plan):
             continue
-        if np.ptp([np.nanmean(side) for side in _sides(has_it, plan)]) >= (_SHARE_OF_RECORDINGS):
-            shown = " against ".join(_references_by_side(references, plan))
+        shares = [np.nanmean(side) for side in _sides(has_it, plan)]
+        if np.ptp(shares) >= _SHARE_OF_RECORDINGS:
+            shown = " against ".join(_references_by_side(references.fillna("unknown"), plan))
             return (
                 f"{_who(plan)} differ in their reference ({shown}). That alone can change the "
                 "graphs. Try --reference average."
@@ -170,7 +172,7 @@ def _references_by_side(references: pd.Series, plan: Plan) -> list[str]:
         cells_by_side = [[recordings[unit] for unit in units] for units in numbers]
     descriptions = []
     for cells in cells_by_side:
-        counts = Counter(references[row] or "unknown" for cell in cells for row in cell)
+        counts = Counter(references[row] for cell in cells for row in cell)
         descriptions.append(", ".join(f"{count} {name}" for name, count in counts.most_common()))
     return descriptions
 

@@ -27,7 +27,7 @@ from ._compare import compare
 from ._comparison import Comparison
 from .planning import Question
 
-# The fields of a study that each format of its manifest stores.
+# The fields of a study that each format of its manifest stores. Format 3 added none.
 _FORMAT_1_FIELDS = ("folders", "failed", "reused", "notes", "contrast")
 _FORMAT_2_FIELDS = (
     *_FORMAT_1_FIELDS,

@@ -3,7 +3,15 @@
 from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, holm, min_p, tail
 from ._design import Design, between_groups, paired, regression, repeated
 from ._effect_sizes import effect_sizes
-from ._engine import Summary, Test, largest_size, observed_statistics, permutation_test, refine
+from ._engine import (
+    Summary,
+    Test,
+    largest_size,
+    observed_statistics,
+    permutation_test,
+    refine,
+    screened_test,
+)
 from ._network import Network
 from ._relabel import n_relabellings, relabellings, smallest_p_value
 from ._statistic import critical_value, relabelled_effects
@@ -32,6 +40,7 @@ __all__ = [
     "relabelled_effects",
     "relabellings",
     "repeated",
+    "screened_test",
     "smallest_p_value",
     "tail",
     "whole_tests",

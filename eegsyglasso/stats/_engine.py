@@ -21,6 +21,8 @@ _FEW_EXCEEDANCES = 10
 # So many relabellings for each test of a family let a lone one pass the family's correction.
 _RELABELLINGS_PER_TEST = 50
 _REFINEMENT_FACTOR = 10
+# With so many relabellings, a significant feature practically never seems to be above this level.
+_SCREENING_PERMUTATIONS, _SCREENING_LEVEL = 499, 2 * SIGNIFICANCE_LEVEL
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,23 @@ def permutation_test(
     """
     spread = unequal_spread(values, design)
     return _test(values, design, spread, n_permutations, seed, summaries or {})
+
+
+def screened_test(values: Array, design: Design, n_permutations: int, seed: int) -> Test:
+    """Do the same as `permutation_test` faster, by knowing large p-values less precisely.
+
+    Every feature sees a few relabellings, and only those that might be significant see them all.
+    """
+    if min(n_permutations, n_relabellings(design)) < 2 * _SCREENING_PERMUTATIONS:
+        return permutation_test(values, design, n_permutations, seed)
+    spread = unequal_spread(values, design)
+    screened = _test(values, design, spread, _SCREENING_PERMUTATIONS, seed, {})
+    promising = screened.p_values <= _SCREENING_LEVEL
+    p_values = screened.p_values.copy()
+    if promising.any():
+        retest = _test(values[:, promising], design, spread, n_permutations, seed, {})
+        p_values[promising] = retest.p_values
+    return Test(screened.statistic, p_values, {})
 
 
 def observed_statistics(values: Array, design: Design) -> Array:
@@ -155,7 +174,8 @@ def _relabel(
         statistics = statistic(relabellings)
         for name, summary in summaries.items():
             nulls[name].append(summary(_for_all_features(statistics, varies, fill=0)))
-        n_reached += np.count_nonzero(np.abs(statistics, out=statistics) >= to_reach, axis=0)
+        reached = np.abs(statistics, out=statistics) >= to_reach
+        n_reached += reached.sum(axis=0, dtype=np.uint16)  # A batch is short, and this is fastest.
         n_done += len(relabellings)
     return Test(
         statistic=_for_all_features(observed, varies, fill=0),

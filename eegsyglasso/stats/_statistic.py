@@ -57,7 +57,7 @@ class Statistic:
         return np.divide(effect, np.sqrt(variances, out=variances), out=variances)
 
     def effects_and_variances(self, relabellings: NDArray) -> tuple[Array, Array]:
-        """Return the statistic's (effect column, relabelling, feature) top and squared bottom."""
+        """Return (effect column, relabelling, feature) effects, and their summed variance."""
         rows, columns = self._entries
         if self._flip:
             relabelled = self._columns[:, None] * relabellings
@@ -67,8 +67,11 @@ class Statistic:
             weights = self._W[relabellings[:, rows], relabellings[:, columns]]
         products = relabelled.reshape(-1, len(self._design)) @ self._values
         Qy, Gy = products.reshape(2, len(relabelled) // 2, len(relabellings), -1)
-        variances = np.einsum("jbf,jbf->bf", Qy, Gy)
-        np.subtract(weights @ self._squares, variances, out=variances)
+        # These steps work in place, since allocating memory would take as long as they do.
+        first_term, *other_terms = np.multiply(Qy, Gy, out=Gy)
+        variances = np.subtract(weights @ self._squares, first_term, out=first_term)
+        for term in other_terms:
+            variances -= term
         np.maximum(variances, _LEAST_VARIANCE, out=variances)
         return Qy[: self._design.effect.shape[1]], variances
 

@@ -247,7 +247,9 @@ def test_a_covariate_that_really_changes_enters_as_its_change(make):
     found = compare_groups(results, within=("post", "pre"), covariates=covariates, table=table)
     assert found.covariates == ("sleep", "group") and found.interaction.covariates == ("sleep",)
     assert found.plan.as_change == found.interaction.plan.as_change == ("sleep",)
-    fit = smf.ols("y ~ x + g", {"y": change, "x": sleep @ [1, -1], "g": list("ab" * 6)})
+    fit = smf.ols(
+        "y ~ x + g", pd.DataFrame({"y": change, "x": sleep @ [1, -1], "g": list("ab" * 6)})
+    )
     assert pair(found.interaction)["t"] == pytest.approx(-fit.fit(cov_type="HC2").tvalues["g[T.b]"])
 
 

@@ -211,3 +211,12 @@ def test_flipped_effects_equal_a_wild_bootstrap_by_hand():
     expected = scipy_stats.ttest_ind(flipped[:5], flipped[5:], equal_var=False).statistic
     assert effects.item() / np.sqrt(variances.item()) == pytest.approx(expected)
     assert effects.item() == pytest.approx(design.effect_basis[:, 0] @ flipped)
+
+
+def test_screening_leaves_small_p_values_as_they_are():
+    codes = np.arange(24) % 2
+    values, design = normal(24, 200) + 0.5 * codes[:, None], stats.between_groups(codes)
+    full = stats.permutation_test(values, design, 1999).p_values
+    screened = stats.screened_test(values, design, 1999, 0).p_values
+    assert_allclose(screened[full <= 0.05], full[full <= 0.05])
+    assert 0 < np.abs(screened - full).max() < 0.08

@@ -43,15 +43,17 @@ def plan(subjects: pd.DataFrame, variables: pd.DataFrame, question: Question) ->
         raise InputError("Covariates adjust a test, and there is none: give groups or a predictor.")
     notes = [*_units.merging_notes(subjects, main), *notes, *main.notes]
     main = replace(main, notes=(*notes, *_pooling_notes(groups, question)))
-    plans = [with_design(main, variables, question)]
+    main = with_design(main, variables, question)
+    if question.within is None or question.predictor is not None or len(groups) < 2:
+        return [main]
 
-    if question.within is not None and question.predictor is None and len(groups) > 1:
-        change = _units.change_by_group(subjects, main, groups)
-        # Adjusting for the group is sound for the mean change, and meaningless between groups.
-        covariates = [name for name in question.covariates if not _is_group(name)]
-        if change.people:
-            plans.append(with_design(change, variables, Question(covariates=covariates)))
-    return plans
+    change = _units.change_by_group(subjects, main, groups)
+    if not change.people:
+        text = "The change is not compared between the groups, since nobody is in exactly one."
+        return [replace(main, notes=(*main.notes, Note(text, "design")))]
+    # Adjusting for the group is sound for the mean change, and meaningless between groups.
+    covariates = [name for name in question.covariates if not _is_group(name)]
+    return [main, with_design(change, variables, Question(covariates=covariates))]
 
 
 def _with_every_variable(

@@ -95,6 +95,11 @@ class Plan:
         return {level: int(np.sum(self.codes == code)) for code, level in enumerate(self.levels)}
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """The covariates, and the predictor if there is one."""
+        return self.covariates if self.predictor is None else (*self.covariates, self.predictor)
+
+    @property
     def compares_changes(self) -> bool:
         """Whether people's changes are compared between groups, or related to a predictor."""
         return self.baseline is not None and self.kind != "paired"

@@ -56,7 +56,10 @@ def is_numeric(variable: pd.Series) -> bool:
 
 def _check_values(name: str, column: pd.Series, must_be_numbers: bool) -> None:
     if column.isna().all():
-        raise InputError(f"No subject has a value of {name!r}. Check the table's IDs.")
+        advice = "Check the table's IDs."
+        if name in RECORDING_COVARIATES:
+            advice = "It could not be measured in these recordings, or they were stored without it."
+        raise InputError(f"No subject has a value of {name!r}. {advice}")
     if is_numeric(column):
         return
     words = column[pd.to_numeric(column, errors="coerce").isna()].dropna()

@@ -77,11 +77,15 @@ def _test_edges(family: Family, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]
 
 def pairs_beyond_power(family: Family, power_plan: Plan) -> dict[str, Array]:
     """Return the columns of a table of pairs that are adjusted for power."""
-    columns, _ = _test_pairs(family, power_plan)
+    design = power_plan.design
+    assert design is not None
+    # Covariates make a relabelling several times as costly, which screening wins back.
+    test = stats.screened_test(family.units, design, power_plan.n_permutations, power_plan.seed)
+    p_values = power_plan.refine(test.p_values, family.units, family_size=len(family.pairs))
     return {
-        "p_beyond_power": columns["p_adjusted"],
-        "p_beyond_power_uncorrected": columns["p_value"],
-        "t_beyond_power": columns["t"],
+        "p_beyond_power": stats.false_discovery_rate(p_values),
+        "p_beyond_power_uncorrected": p_values,
+        "t_beyond_power": test.statistic,
         "effect_size_beyond_power": power_plan.effect_sizes(family.units)["effect_size"],
     }
 
