@@ -14,17 +14,13 @@ _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 
 def cohort_summary(contents: CohortContents) -> str:
     """Return any doubts on who is who, the design, the answer, and what could change it."""
-    findings = [wording.SIMULATED] if contents.simulated else []
-    for title, design in zip(("Design", "Second design"), contents.designs, strict=False):
-        findings.append(f"{title}: {wording.design_phrase(next(iter(design.values())))}.")
-        sentences = [wording.answer_sentence(design), wording.best_evidence(design)]
-        findings.append(" ".join(filter(None, sentences)))
-    findings += wording.answer_caveats(contents.designs)
-    if sources := wording.sources_sentence(contents):
-        findings.append(f"Where in the brain: {sources}")
-    warnings = wording.cohort_warnings(contents) + wording.design_limits(contents)
-    warnings += wording.run_notes(contents)
-    return _within_limit(wording.identity_warnings(contents), findings, warnings)
+    first = wording.identity_warnings(contents)
+    last = wording.cohort_warnings(contents) + wording.design_limits(contents)
+    last += wording.run_notes(contents)
+    findings = _cohort_findings(contents, detailed=True)
+    if not _fits(_lines(first, findings, last)):  # The warnings matter more than the details.
+        findings = _cohort_findings(contents, detailed=False)
+    return _within_limit(first, findings, last)
 
 
 def subject_summary(contents: SubjectContents) -> str:
@@ -34,9 +30,22 @@ def subject_summary(contents: SubjectContents) -> str:
     answers = {band: [wording.subject_answer(own)] for band, own in contents.results.items()}
     findings += wording.once_over_bands(answers)
     if contents.cortex:
-        findings.append(f"Sources coupled at a lag: {wording.sources_phrase(contents.cortex)}.")
+        findings.append(f"Where in the brain: {wording.sources_phrase(contents.cortex)}.")
     warnings = wording.subject_warnings(contents) + wording.run_notes(contents)
     return _within_limit([], findings, warnings)
+
+
+def _cohort_findings(contents: CohortContents, detailed: bool) -> list[str]:
+    lines = [wording.SIMULATED] if contents.simulated else []
+    for title, design in zip(("Design", "Second design"), contents.designs, strict=False):
+        lines.append(f"{title}: {wording.design_phrase(next(iter(design.values())))}.")
+        lines.append(wording.answer_sentence(design))
+        if detailed and (evidence := wording.best_evidence(design)):
+            lines.append(evidence)
+    lines += wording.answer_caveats(contents.designs)
+    if detailed and (sources := wording.sources_sentence(contents)):
+        lines.append(f"Where in the brain: {sources}")
+    return lines
 
 
 def _within_limit(first: Sequence[str], findings: Sequence[str], last: Sequence[str]) -> str:
@@ -45,26 +54,30 @@ def _within_limit(first: Sequence[str], findings: Sequence[str], last: Sequence[
     A warning is first cut to its opening sentence, which says what was found. Only when that
     is not enough are warnings left to the report, and counted.
     """
-    warnings = [*first, *last]
+    shown = [*first, *last]
 
-    def text(shown: Sequence[str]) -> str:
-        marked = [f"Warning: {warning}" for warning in shown]
-        lines = [*marked[: len(first)], *findings, *marked[len(first) :]]
-        if n_left := len(warnings) - len(shown):
-            count = wording.counted(n_left, "more warning" if shown else "warning")
-            lines.append(f"The report has {count}.")
-        return "\n".join(lines)
+    def text() -> str:
+        n_left = len(first) + len(last) - len(shown)
+        return _lines(shown[: len(first)], findings, shown[len(first) :], n_left)
 
-    shown = list(warnings)
     # Doubts on who is who end with the pattern that fixes them, so they are never shortened.
     # Without any, the most important other warning keeps its advice.
-    n_whole = max(len(first), 1)
-    for index in reversed(range(n_whole, len(shown))):
-        if not _fits(text(shown)):
+    for index in reversed(range(max(len(first), 1), len(shown))):
+        if not _fits(text()):
             shown[index] = _opening(shown[index])
-    while shown and not _fits(text(shown)):
+    while shown and not _fits(text()):
         shown.pop()
-    return _cut(text(shown))
+    return _cut(text())
+
+
+def _lines(
+    first: Sequence[str], findings: Sequence[str], last: Sequence[str], n_left: int = 0
+) -> str:
+    before, after = ([f"Warning: {warning}" for warning in own] for own in (first, last))
+    if n_left:
+        count = wording.counted(n_left, "more warning" if before or after else "warning")
+        after.append(f"The report has {count}.")
+    return "\n".join([*before, *findings, *after])
 
 
 def _fits(text: str) -> bool:

@@ -39,8 +39,10 @@ function markElectrodes(figure, nodes) {
   for (const ring of figure.querySelectorAll(".ring")) ring.remove();
   for (const node of nodes) {
     const electrode = figure.querySelector(`[data-node="${node}"]`);
-    const r = Number(electrode.querySelector("circle").getAttribute("r")) + 3;
-    electrode.append(svg("circle", { class: "ring on-screen", r, fill: "none", stroke: HIGHLIGHT, "stroke-width": 3 }));
+    const r = Number(electrode.querySelector("circle").getAttribute("r")) + 4;
+    // Dashes tell this ring from the solid one of an electrode that passes a test.
+    const look = { fill: "none", stroke: HIGHLIGHT, "stroke-width": 2.5, "stroke-dasharray": "5 3" };
+    electrode.append(svg("circle", { class: "ring on-screen", r, ...look }));
   }
 }
 

@@ -8,6 +8,7 @@ from PIL import Image
 
 from .._templates import render
 
+_NEARLY_WHITE = 250
 _MOST_PIXELS = 1800  # across; enough for 250 dpi over two columns of a journal
 
 
@@ -16,8 +17,13 @@ def image_chart(png: bytes, description: str) -> Markup:
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.thumbnail((_MOST_PIXELS, _MOST_PIXELS))
     # A palette makes the file a third of the size, and a figure has few colours to lose.
+    image = image.quantize(method=Image.Quantize.FASTOCTREE)
+    # The background shares its entry with the palest greys, and must be made white again.
+    image.putpalette(
+        [255 if level > _NEARLY_WHITE else level for level in image.getpalette() or ()]
+    )
     smaller = io.BytesIO()
-    image.quantize(method=Image.Quantize.FASTOCTREE).save(smaller, "png")
+    image.save(smaller, "png")
     return render(
         "charts/image.svg",
         width=image.width,

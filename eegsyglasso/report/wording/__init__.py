@@ -20,6 +20,7 @@ from ._design import (
     sign_labels,
 )
 from ._graphs import (
+    ARROW_CAVEAT,
     HEAD_CAVEAT,
     head_sentences,
     is_like_noise,
@@ -83,6 +84,7 @@ from ._warnings import (
 )
 
 __all__ = [
+    "ARROW_CAVEAT",
     "CORTEX_CAVEAT",
     "HEAD_CAVEAT",
     "MISSING",

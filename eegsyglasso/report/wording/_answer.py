@@ -48,9 +48,9 @@ def _caveat(comparisons: Mapping[str, Comparison]) -> str | None:
     consequence = _NO_EFFECT if first.design == "predictor" else _NOT_EQUAL
     outcome = answer(comparisons).outcome
     if outcome in (Outcome.POWER_MAY_EXPLAIN, Outcome.INSEPARABLE):
-        return f"“Not shown beyond power” {consequence}."
+        return f"The effect was not shown beyond power, which {consequence}."
     if outcome in (Outcome.POWER_ONLY, Outcome.NO_DIFFERENCE):
-        return f"A test that does not pass {consequence}."
+        return f"Finding no effect {consequence}."
     return None
 
 

@@ -29,11 +29,15 @@ def sources_phrase(cortex: Mapping[str, "Cortex"]) -> str:
             else:
                 n_unlocated += 1
     parts = names[:_NAMED_PAIRS]
+    if parts:
+        parts[0] = f"lagged coupling of {parts[0]}"
     if n_more := len(names) - len(parts):
         parts.append(counted(n_more, "more pair"))
     if n_unlocated:
-        parts.append(f"{counted(n_unlocated, 'pattern')} that could not be located")
-    return "; ".join(parts) or "no pair of sources was found"
+        parts.append(
+            f"{counted(n_unlocated, 'pattern')} of lagged coupling that could not be located"
+        )
+    return "; ".join(parts) or "no sources were found to be coupled at a lag"
 
 
 def sources_sentence(contents: CohortContents) -> str:
@@ -41,6 +45,15 @@ def sources_sentence(contents: CohortContents) -> str:
     if not any(own.tested for own in contents.cortex.values()):
         return ""
     text = f"{sources_phrase(contents.cortex)}."
+    regions = {
+        row.region
+        for own in contents.cortex.values()
+        if own.tested
+        for row in own.power.itertuples()
+        if passes(row.p_adjusted)
+    }
+    if regions:
+        text += f" Power shows an effect in {counted(len(regions), 'region')}."
     changes = {band: own.interaction for band, own in contents.cortex.items() if own.interaction}
     if changes:
         text += f" In the change between groups: {sources_phrase(changes)}."
@@ -75,8 +88,8 @@ def region_power_sentence(cortex: "Cortex", signs: tuple[str, str] | None) -> st
         return f"The region with the most power is {highest}."
     passed = power[power["p_adjusted"].map(passes)]
     text = (
-        f"In {passed['region'].nunique()} of {power['region'].nunique()} regions, absolute or "
-        f"relative power passes a family-wise {LEVEL} test."
+        f"Absolute or relative power passes a family-wise {LEVEL} test in "
+        f"{passed['region'].nunique() or 'none'} of the {power['region'].nunique()} regions."
     )
     if passed.empty:
         return text

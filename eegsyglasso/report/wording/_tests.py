@@ -87,7 +87,7 @@ def power_sentences(comparison: Comparison, power: Power) -> list[str]:
                 text += f" ({_by_sign(comparison, effects)})"
             sentences.append(f"{text}.")
     paragraphs = [" ".join(sentences)]
-    if power.plan is not None:
+    if power.plan is not None and passes(power.p_value):
         what = f"tells the {compared_noun(comparison)} apart"
         if comparison.design == "predictor":
             what = f"predicts {comparison.predictor}"

@@ -1,6 +1,8 @@
 """Numbers and lists as a reader expects them in a sentence or a table."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from data_loaders import Note, kind_of
@@ -12,6 +14,7 @@ MISSING = "–"
 SIMULATED = "This data is simulated. It says nothing about any brain."
 
 _SMALLEST_P_SHOWN = 0.001
+_NUMBER = re.compile(r"(?<![\w.])[-−]?\d[\d.e+-]*")  # but not the digit of a name such as F3
 
 
 def passes(p_value: float) -> bool:
@@ -84,6 +87,26 @@ def once_over_bands(sentences: Mapping[str, Sequence[str]]) -> list[str]:
         text if len(bands) == len(sentences) else Note(f"In {joined(bands)}: {text}", kind_of(text))
         for text, bands in bands_of.items()
     ]
+
+
+def alike_over_bands(warnings: Mapping[str, Sequence[str]]) -> list[str]:
+    """Do what `once_over_bands` does, and quote one band for those that differ only in numbers."""
+    alike: dict[tuple[str, int], dict[str, str]] = {}
+    for band, own in warnings.items():
+        seen: Counter[str] = Counter()  # Two warnings of one band are never merged.
+        for text in dict.fromkeys(own):
+            words = _NUMBER.sub("", text)
+            alike.setdefault((words, seen[words]), {})[band] = text
+            seen[words] += 1
+    merged: list[str] = []
+    for by_band in alike.values():
+        (band, text), *_ = by_band.items()
+        if len(set(by_band.values())) == 1:
+            merged += once_over_bands({own: [text] if own in by_band else [] for own in warnings})
+        else:
+            others = joined(list(by_band)[1:])
+            merged.append(Note(f"In {band}, and similarly in {others}: {text}", kind_of(text)))
+    return merged
 
 
 def of_kind(notes: Iterable[str], *kinds: str) -> list[str]:

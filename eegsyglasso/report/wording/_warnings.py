@@ -6,7 +6,7 @@ from ... import plotting
 from ...groups import Comparison, Outcome, answer
 from ...subject import Result
 from .._contents import CohortContents, SubjectContents
-from ._text import joined, of_kind, once_over_bands
+from ._text import alike_over_bands, joined, of_kind, once_over_bands
 
 # With the study preset, real EEG shares 0.6 to 0.8 of its edges with the head.
 _LEAST_SHARE_WITH_THE_HEAD = 0.4
@@ -14,13 +14,17 @@ _LEAST_SHARE_WITH_THE_HEAD = 0.4
 
 def cohort_notes(contents: CohortContents, *kinds: str) -> list[str]:
     """Return the notes of these kinds from the run and from every design, each once."""
+    return once_over_bands(_notes_by_band(contents, *kinds))
+
+
+def _notes_by_band(contents: CohortContents, *kinds: str) -> dict[str, list[str]]:
     by_band = {}
     for band, comparison in contents.comparisons.items():
         notes = [*contents.studies[band].notes, *comparison.notes]
         if comparison.interaction is not None:
             notes += comparison.interaction.notes
         by_band[band] = of_kind(notes, *kinds)
-    return once_over_bands(by_band)
+    return by_band
 
 
 def identity_warnings(contents: CohortContents) -> list[str]:
@@ -30,11 +34,10 @@ def identity_warnings(contents: CohortContents) -> list[str]:
 
 def cohort_warnings(contents: CohortContents) -> list[str]:
     """Return what else could have made the answer, or hidden one."""
-    by_band = {
-        band: _data_warnings(comparison, contents.first_results[band])
-        for band, comparison in contents.comparisons.items()
-    }
-    return cohort_notes(contents, "confound") + once_over_bands(by_band)
+    by_band = _notes_by_band(contents, "confound")
+    for band, comparison in contents.comparisons.items():
+        by_band[band] += _data_warnings(comparison, contents.first_results[band])
+    return alike_over_bands(by_band)
 
 
 def all_clear(contents: CohortContents) -> str:
@@ -57,7 +60,7 @@ def design_limits(contents: CohortContents) -> list[str]:
 def subject_warnings(contents: SubjectContents) -> list[str]:
     """Return what could make one subject's graphs misleading."""
     by_band = {band: fit_warnings(own) for band, own in contents.results.items()}
-    return once_over_bands(by_band) + of_kind(contents.notes, "design")
+    return alike_over_bands(by_band) + of_kind(contents.notes, "design")
 
 
 def run_notes(contents: CohortContents | SubjectContents) -> list[str]:

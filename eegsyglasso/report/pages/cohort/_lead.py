@@ -57,4 +57,7 @@ def _main_figures(
         return [strongest_power_map(analyses)]
     shown = next(own for own in tests if own.choices == opening)
     passing = wording.passing_phrase(shown.n_passing, len(shown.pairs))
-    return [shown.scalp(f"{shown.title}: {passing}.")]
+    caption = f"{shown.title}: {passing}."
+    if shown.has_arrows:
+        caption += f" {wording.ARROW_CAVEAT}"
+    return [shown.scalp(caption)]

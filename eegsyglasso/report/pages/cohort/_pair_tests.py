@@ -84,6 +84,11 @@ class PairTests:
         return int(self.pairs["passes"].sum())
 
     @property
+    def has_arrows(self) -> bool:
+        """Whether the scalp shows the pairs as arrows."""
+        return self.view.antisymmetric and self._signed and self.n_passing > 0
+
+    @property
     def _signed(self) -> bool:
         return wording.is_signed(self.comparison)
 
@@ -122,7 +127,7 @@ class PairTests:
         if not self._signed:
             label = f"differs {wording.direction_label(self.comparison)}"
             return [_edges(shown, label, plotting.POSITIVE_COLOUR)]
-        if self.view.antisymmetric:
+        if self.has_arrows:
             label = wording.arrow_label(self.comparison)
             return [_edges(shown, label, plotting.POSITIVE_COLOUR, arrows=True)]
         positive, negative = wording.sign_labels(self.comparison)

@@ -128,7 +128,10 @@ def _map(analysis: Analysis, power: Power, kind: str) -> Figure:
         signed=wording.is_signed(comparison),
         marked=set(passing),
     )
-    caption = f"{analysis.title(_KINDS[kind])}. A black ring marks an electrode that passes."
+    marks = (
+        "A black rim marks an electrode that passes." if len(passing) else "No electrode passes."
+    )
+    caption = f"{analysis.title(_KINDS[kind])}. {marks}"
     script = {"chooses": "power", "kind": kind, "in-band": analysis.band}
     return Figure(analysis.file_name(f"{kind}_power"), caption, chart, script)
 

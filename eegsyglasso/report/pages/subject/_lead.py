@@ -35,7 +35,10 @@ def _main_figures(fit: Fit, graph: ViewValues, lagged: ViewValues | None) -> lis
     scalp = graph.scalp("The graph over electrodes.")
     if fit.result.settings.preset == "paper" or lagged is None:
         return [scalp, time_figure(fit)]
-    return [scalp, lagged.scalp("The pairs that pass the test of lagged coupling.")]
+    caption = "No pair passes the test of lagged coupling."
+    if len(lagged.strongest):
+        caption = f"The pairs that pass the test of lagged coupling. {wording.ARROW_CAVEAT}"
+    return [scalp, lagged.scalp(caption)]
 
 
 def _findings(
