@@ -4,7 +4,13 @@ from collections.abc import Iterable, Mapping
 
 from ...groups import Comparison, Outcome, answer
 from ...subject import VIEWS
-from ._design import band_phrase, compared_noun, is_change_between_groups
+from ._design import (
+    MOST_NAMED_BANDS,
+    band_phrase,
+    compared_noun,
+    is_change_between_groups,
+    predictor_name,
+)
 from ._text import capitalized, p_equals, passes
 
 _NOT_EQUAL = "is no evidence that coupling is equal"
@@ -16,8 +22,8 @@ def answer_sentence(comparisons: Mapping[str, Comparison]) -> str:
     found, first = answer(comparisons), next(iter(comparisons.values()))
     coupling = "coupling"
     if len(comparisons) > 1 and found.differing:
-        bands = dict.fromkeys(band for band, _ in found.beyond_power or found.differing)
-        coupling += f" in {band_phrase(list(bands))}"
+        bands = [band for band, _ in found.beyond_power or found.differing]
+        coupling += f" in {_some_bands(bands, comparisons)}"
     effect = _effect(first, coupling)
     match found.outcome:
         case Outcome.BEYOND_POWER:
@@ -79,11 +85,18 @@ def best_evidence(comparisons: Mapping[str, Comparison]) -> str | None:
     return f"Strongest: {text}."
 
 
+def _some_bands(bands: Iterable[str], comparisons: Mapping[str, Comparison]) -> str:
+    names = list(dict.fromkeys(bands))
+    if len(names) == len(comparisons) > MOST_NAMED_BANDS:
+        return f"all {len(names)} bands"
+    return band_phrase(names)
+
+
 def _effect(comparison: Comparison, what: str) -> str:
     """Say that the design has an effect on `what`, without a full stop."""
     if comparison.design == "predictor":
         subject = f"the change in {what}" if comparison.within else what
-        return f"{capitalized(subject)} goes with {comparison.predictor}"
+        return f"{capitalized(subject)} goes with {predictor_name(comparison)}"
     if is_change_between_groups(comparison):
         return f"The change in {what} differs between the groups"
     return f"The {compared_noun(comparison)} differ in {what}"
@@ -93,7 +106,7 @@ def _no_effect(comparison: Comparison, what: str) -> str:
     if comparison.within and comparison.design != "paired":
         what = f"the change in {what}"
     if comparison.design == "predictor":
-        return f"No relation of {what} to {comparison.predictor} was found."
+        return f"No relation of {what} to {predictor_name(comparison)} was found."
     return f"No difference between the {compared_noun(comparison)} was found in {what}."
 
 
@@ -111,6 +124,6 @@ def _power_only(comparisons: Mapping[str, Comparison]) -> str:
             for band, own in comparisons.items()
             if own.power is not None and passes(own.power.p_value)
         ]
-        power = f"the power of {band_phrase(bands)}"
+        power = f"the power of {_some_bands(bands, comparisons)}"
     nothing = "relation to" if first.design == "predictor" else "difference in"
     return f"{_effect(first, power)} only; no {nothing} coupling was found."

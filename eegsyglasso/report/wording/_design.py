@@ -7,6 +7,8 @@ from ...groups import Comparison
 from .._contents import CohortContents, plan_of
 from ._text import capitalized, counted, joined, level_name
 
+MOST_NAMED_BANDS = 2  # in a question or an answer, which must stay short
+
 
 def is_change_between_groups(comparison: Comparison) -> bool:
     """Tell whether the design compares groups in their change from one condition to the other."""
@@ -52,11 +54,13 @@ def band_title(band: str) -> str:
 def question(comparison: Comparison, bands: Sequence[str]) -> str:
     """Ask what the design tests."""
     where = band_phrase(bands, "or")
+    if len(bands) > MOST_NAMED_BANDS:
+        where = f"any of {len(bands)} bands"
     if comparison.design == "none":
         return f"Which electrodes are coupled in {band_phrase(bands)}?"
     if comparison.design == "predictor":
         what = "the change in coupling" if comparison.within else "coupling"
-        return f"Does {what} in {where} go with {comparison.predictor}?"
+        return f"Does {what} in {where} go with {predictor_name(comparison)}?"
     asked = f"Does coupling in {where} differ between {joined(level_names(comparison))}"
     if comparison.interaction is not None:
         groups = joined(level_names(comparison.interaction))

@@ -26,7 +26,7 @@ def design_data(comparison: Comparison) -> dict[str, Any]:
         "levelHeading": "Condition" if paired else "Group",
         "paired": paired,
         "change": change,
-        "predictor": wording.predictor_name(comparison) if plan.kind == "predictor" else None,
+        "predictor": None if plan.predictor_values is None else wording.predictor_name(comparison),
     }
 
 
