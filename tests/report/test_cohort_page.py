@@ -12,16 +12,19 @@ from eegsyglasso import compare_groups
 from eegsyglasso.groups import over_bands
 from eegsyglasso.report import cohort_page, wording
 from eegsyglasso.report.pages import _data
+from eegsyglasso.report.wording._text import alike_over_bands
 
 YES, NO = 0.004, 0.6
 
 
-def with_outcome(comparison, plain, beyond, power, overlap=0.1):
-    """Give the lagged view and band power these p-values, and let no other view differ."""
+def with_outcome(comparison, plain, beyond, power, overlap=0.1, view="lagged"):
+    """Give one view and band power these p-values, and let no other view differ."""
     whole = comparison.global_tests
-    lagged = whole["view"] == "lagged"
+    chosen = whole["view"] == view
     whole = whole.assign(
-        p_adjusted=np.where(lagged, plain, 0.9), p_beyond_power=np.where(lagged, beyond, 0.9)
+        p_adjusted=np.where(chosen, plain, 0.9),
+        p_beyond_power=np.where(chosen, beyond, 0.9),
+        n_passing=0,
     )
     tests = comparison.power.tests.assign(p_adjusted=power)
     power = replace(comparison.power, tests=tests, overlap=overlap, plan=comparison.plan)
@@ -66,6 +69,38 @@ def test_without_power_the_answer_claims_nothing_of_it(contents_of):
         differing
     )
     assert "power" not in wording.answer_sentence(alike)
+
+
+def test_pairs_that_pass_without_their_whole_graph_are_called_a_hint(contents_of):
+    comparison = with_outcome(contents_of("groups").first, NO, NO, NO)
+    whole = comparison.global_tests
+    whole = whole.assign(n_passing=np.where(whole["view"] == "total", 9, 0))
+    comparisons = {"alpha": replace(comparison, global_tests=whole)}
+    assert "was found in overall coupling" in wording.answer_sentence(comparisons)
+    (caveat,) = wording.answer_caveats([comparisons])
+    assert caveat.startswith("9 single pairs of total coupling") and "a hint" in caveat
+
+
+def test_the_verdicts_count_beyond_power_only_what_the_answer_does(contents_of, text_of):
+    contents = contents_of("groups")
+    comparison = with_outcome(contents.first, YES, YES, YES, overlap=0.9, view="graph")
+    first_screen = text_of(
+        cohort_page(replace(contents, comparisons={"alpha": comparison})), "answer"
+    )
+    assert "cannot be told apart" in first_screen
+    assert "The drawn graph yes p = 0.004 cannot tell" in first_screen
+
+
+def test_warnings_that_differ_between_bands_only_in_numbers_stand_once():
+    warnings = {
+        "theta": ["Trials differ (176 against 59.3).", "F3 is noisy."],
+        "alpha": ["Trials differ (179 against 60).", "F4 is noisy."],
+    }
+    assert alike_over_bands(warnings) == [
+        "In theta, and similarly in alpha: Trials differ (176 against 59.3).",
+        "In theta: F3 is noisy.",
+        "In alpha: F4 is noisy.",
+    ]
 
 
 def test_the_answer_names_only_the_bands_in_which_it_holds(contents_of):

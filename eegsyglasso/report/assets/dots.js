@@ -7,9 +7,9 @@ const GOLDEN_RATIO = 0.618034;
 
 // Show one value of every subject as the chosen design compares it. The caption is the test's result,
 // and then a note on the marks, which by default is the design's.
-function showDots(figure, values, title, unit, result, note) {
+function showDots(figure, values, { title, unit, result = "", note, dots: which = "dots" }) {
   const design = currentBand().designs[chosen.design];
-  const dots = design.dots
+  const dots = design[which]
     .map((dot) => ({ ...dot, y: meanOf(values, dot.rows) - (dot.baseline ? meanOf(values, dot.baseline) : 0) }))
     .filter((dot) => Number.isFinite(dot.y));
   if (!dots.length) return showChart(figure, null, `Nobody has a value of ${title}.`);

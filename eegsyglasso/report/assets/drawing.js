@@ -47,10 +47,13 @@ function showChart(figure, chart, ...caption) {
   figure.querySelector(".values")?.remove();
 }
 
+// Cut the middle from words that are too wide, since names often differ only at their end.
 function shortened(words, width) {
   const most = Math.floor(width / LETTER_WIDTH);
   const letters = [...words];
-  return letters.length <= most ? words : letters.slice(0, most - 1).join("") + "…";
+  if (letters.length <= most) return words;
+  const half = Math.max(1, Math.floor((most - 1) / 2));
+  return [...letters.slice(0, half), "…", ...letters.slice(-half)].join("");
 }
 
 // The next two follow number() and p_equals() of wording/_text.py, which write the tables.

@@ -39,9 +39,9 @@ function markElectrodes(figure, nodes) {
   for (const ring of figure.querySelectorAll(".ring")) ring.remove();
   for (const node of nodes) {
     const electrode = figure.querySelector(`[data-node="${node}"]`);
-    const r = Number(electrode.querySelector("circle").getAttribute("r")) + 4;
+    const r = Number(electrode.querySelector("circle").getAttribute("r")) + 5.5;
     // Dashes tell this ring from the solid one of an electrode that passes a test.
-    const look = { fill: "none", stroke: HIGHLIGHT, "stroke-width": 2.5, "stroke-dasharray": "5 3" };
+    const look = { fill: "none", stroke: HIGHLIGHT, "stroke-width": 2, "stroke-dasharray": "5 3" };
     electrode.append(svg("circle", { class: "ring on-screen", r, ...look }));
   }
 }
@@ -84,7 +84,7 @@ function drawPair(figure) {
   const result = `${title}: ${matrix.effect} = ${formatNumber(matrix.values[pair])}, adjusted ${testResult(matrix, pair)}.`;
   const values = subjectValues(matrix.choices.view, pair);
   if (!values) return showChart(figure, null, `${result} To keep this page small, its values are only in couplings.tsv.`);
-  showDots(figure, values, title, matrix.unit, result, matrix.dotsNote);
+  showDots(figure, values, { title, result, unit: matrix.unit, note: matrix.dotsNote, dots: matrix.dots });
 }
 
 // In one subject, the chosen pair's value in every view.

@@ -12,7 +12,7 @@ function drawPower(figure) {
   for (const map of figure.closest(".panel").querySelectorAll("[data-chooses='power']")) {
     markElectrodes(map, map.dataset.kind === kind ? [node] : []);
   }
-  showDots(figure, values, electrode, power.units[kind], tests.captions[kind][node]);
+  showDots(figure, values, { title: electrode, unit: power.units[kind], result: tests.captions[kind][node] });
 }
 
 function makePowerMapClickable(figure) {
@@ -32,7 +32,7 @@ function drawMeasure(figure) {
   const name = names.includes(chosen.measure) ? chosen.measure : names[0];
   buttons.forEach((button, index) => button.setAttribute("aria-current", names[index] === name));
   const { values, title, unit } = measures[name];
-  showDots(figure, values, title, unit, "");
+  showDots(figure, values, { title, unit });
 }
 
 // The page comes with an empty head, into which the chosen subject's edges are put.

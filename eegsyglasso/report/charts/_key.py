@@ -51,9 +51,12 @@ def lay_out_key(width: float, *groups: Sequence[KeyEntry]) -> Key:
 
 
 def shortened(text: str, width: float) -> str:
-    """Cut a text that would be wider than this many pixels."""
+    """Cut the middle from a text that is too wide, since names often differ only at their end."""
     most = int(width / _LETTER_WIDTH)
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    if len(text) <= most:
+        return text
+    half = (most - 1) // 2
+    return f"{text[:half]}…{text[-half:]}"
 
 
 def _wrapped(entries: Sequence[KeyEntry], width: float) -> list[list[KeyEntry]]:

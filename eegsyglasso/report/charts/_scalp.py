@@ -22,6 +22,7 @@ _HEAD_RADIUS = 194
 _CENTRE = np.array([_WIDTH / 2, 224])
 _THINNEST, _THICKEST = 1.1, 5.0
 _LARGEST_LABEL = 12
+_OUTER_LABEL, _OUTER_LABEL_WIDTH = 9, 70  # of electrodes on a circle
 _ARROW_LENGTH = 9
 _DARK = 0.7  # Beyond this share of the colour scale, a disc is too dark for a black label.
 
@@ -132,7 +133,8 @@ class Cap:
         """Return one electrode, with its label as large as fits."""
         label, (x, y) = self.labels[node], self.points[node]
         if not self.on_head:  # The labels stand beside the small discs, and point outwards.
-            return Disc(shortened(label, 50), x, y, min(9, 2.2 * self.radius), fill, marked=marked)
+            size = min(_OUTER_LABEL, 2.2 * self.radius)
+            return Disc(shortened(label, _OUTER_LABEL_WIDTH), x, y, size, fill, marked=marked)
         size = min(_LARGEST_LABEL, self.radius * min(0.9, 2.9 / max(len(label), 1)))
         return Disc(label, x, y, size, fill, ink, marked)
 
@@ -239,8 +241,10 @@ def _lines(cap: Cap, edges: Edges, largest: float) -> list[Line]:
     widths = line_widths(edges.values, largest)
     for index, curve in enumerate(cap.curves(edges.pairs)):
         width, arrowhead = float(widths[index]), None
+        if edges.arrows or edges.dashed:
+            # A thick shaft would swallow its head, and a thick dash would look like a finding.
+            width = (width + _THINNEST) / (3 if edges.dashed else 2)
         if edges.arrows:
-            width = (width + _THINNEST) / 2  # A thick shaft would swallow its head.
             forwards = curve if edges.values[index] > 0 else curve[::-1]
             curve, arrowhead = _arrow(forwards, cap.radius)
         pair = int(edges.pairs[index])

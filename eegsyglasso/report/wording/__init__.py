@@ -48,6 +48,7 @@ from ._sources import (
     sources_sentence,
 )
 from ._tests import (
+    DISCOUNTED,
     gain_sentence,
     measures_sentence,
     pair_title,
@@ -86,6 +87,7 @@ from ._warnings import (
 __all__ = [
     "ARROW_CAVEAT",
     "CORTEX_CAVEAT",
+    "DISCOUNTED",
     "HEAD_CAVEAT",
     "MISSING",
     "SIMULATED",

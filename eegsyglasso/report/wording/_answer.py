@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ...groups import Comparison, Outcome, answer
+from ...groups import Comparison, Outcome, answer, stack
 from ...subject import VIEWS
 from ._design import (
     MOST_NAMED_BANDS,
@@ -11,7 +11,7 @@ from ._design import (
     is_change_between_groups,
     predictor_name,
 )
-from ._text import capitalized, p_equals, passes
+from ._text import capitalized, counted, p_equals, passes
 
 _NOT_EQUAL = "is no evidence that coupling is equal"
 _NO_EFFECT = "is no evidence that coupling plays no part"
@@ -38,7 +38,8 @@ def answer_sentence(comparisons: Mapping[str, Comparison]) -> str:
             return _power_only(comparisons)
         case Outcome.NO_DIFFERENCE:
             power_tested = any(own.power is not None for own in comparisons.values())
-            return _no_effect(first, "coupling or band power" if power_tested else "coupling")
+            what = _coupling_noun(comparisons)
+            return _no_effect(first, f"{what} or band power" if power_tested else what)
     if is_change_between_groups(first):
         return "Whether the change differs between the groups was not tested."
     return "Nothing was tested, so this report only describes the subjects."
@@ -56,8 +57,26 @@ def _caveat(comparisons: Mapping[str, Comparison]) -> str | None:
     if outcome in (Outcome.POWER_MAY_EXPLAIN, Outcome.INSEPARABLE):
         return f"The effect was not shown beyond power, which {consequence}."
     if outcome in (Outcome.POWER_ONLY, Outcome.NO_DIFFERENCE):
-        return f"Finding no effect {consequence}."
+        return _hint_of_pairs(comparisons) or f"Finding no effect {consequence}."
     return None
+
+
+def _coupling_noun(comparisons: Mapping[str, Comparison]) -> str:
+    """Name what was not found to differ, which must not deny that single pairs pass."""
+    return "overall coupling" if _hint_of_pairs(comparisons) else "coupling"
+
+
+def _hint_of_pairs(comparisons: Mapping[str, Comparison]) -> str | None:
+    """Say what to make of single pairs that pass although no whole graph does."""
+    counts = stack(comparisons, "global_tests").groupby("view")["n_passing"].sum()
+    if not counts.any():
+        return None
+    pairs = counted(counts.max(), "single pair", "single pairs")
+    verb = "does pass its" if counts.max() == 1 else "do pass their"
+    return (
+        f"{pairs} of {VIEWS[counts.idxmax()].label} {verb} own correction. Take that as a hint to "
+        "follow up: only the tests of whole graphs are corrected over all views."
+    )
 
 
 def best_evidence(comparisons: Mapping[str, Comparison]) -> str | None:
@@ -126,4 +145,4 @@ def _power_only(comparisons: Mapping[str, Comparison]) -> str:
         ]
         power = f"the power of {_some_bands(bands, comparisons)}"
     nothing = "relation to" if first.design == "predictor" else "difference in"
-    return f"{_effect(first, power)} only; no {nothing} coupling was found."
+    return f"{_effect(first, power)} only; no {nothing} {_coupling_noun(comparisons)} was found."

@@ -80,6 +80,8 @@ def _coupling_tests(comparison: Comparison) -> list[str]:
             "(Zalesky and others, 2010), summed over edges that share an electrode and formed at "
             "p < 0.01."
         )
+    if not comparison.edge_tests.empty and plan_of(comparison).recordings_follow_design:
+        sentences.append("The drawn graph was tested on equally many recordings of each person.")
     if n_measures := comparison.tests["p_value"].count():
         sentences.append(
             f"The {counted(n_measures, 'measure')} of the graphs were corrected as one family "
@@ -87,9 +89,9 @@ def _coupling_tests(comparison: Comparison) -> list[str]:
         )
     if comparison.design != "paired":  # Flipping a person's sign keeps their spread.
         sentences.append(
-            "Where the spread of the values followed the design, pairs, sets of edges and "
-            "measures were also tested on residuals rescaled to that spread, and the larger "
-            "p-value was kept."
+            "Where the spread of the values followed the design, the tests of pairs, sets of "
+            "edges, measures and power were run again with relabellings that keep that spread, "
+            "and the larger p-value was kept."
         )
     return sentences
 

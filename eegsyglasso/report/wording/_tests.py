@@ -14,6 +14,11 @@ from ._text import LEVEL, capitalized, counted, joined, p_equals, passes, with_d
 if TYPE_CHECKING:
     from ...prediction import Gain
 
+DISCOUNTED = (
+    "This does not count towards the answer: where power separates people so well, the threshold "
+    "of the drawn graph can turn a difference in power into one that no adjustment removes."
+)
+
 
 def view_definition(view: View, source: str = "") -> str:
     """Say what a view is, with any `source` after its name."""

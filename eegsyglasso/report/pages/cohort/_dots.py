@@ -3,7 +3,7 @@
 from typing import Any
 
 from .... import plotting
-from ....groups import Comparison
+from ....groups import Comparison, Plan
 from ... import wording
 from ..._contents import plan_of
 
@@ -19,7 +19,11 @@ def design_data(comparison: Comparison) -> dict[str, Any]:
     if plan.baseline is not None and not paired:
         change = wording.change_name(comparison)
     return {
-        "dots": _dots(comparison),
+        "dots": _dots(comparison, plan),
+        # The drawn graph is tested on equally many recordings of everyone, where that matters.
+        "edgeDots": _dots(
+            comparison, plan.with_equal_recordings() if plan.recordings_follow_design else plan
+        ),
         "levels": list(plan.levels) or ["all"],
         "colours": [plotting.level_colour(comparison, level) for level in plan.levels or ["all"]],
         "note": dots_note(comparison),
@@ -38,8 +42,7 @@ def dots_note(comparison: Comparison, beyond_power: bool = False) -> str:
     return f"{marks} {wording.adjustment_note(comparison, 'Values', beyond_power)}".strip()
 
 
-def _dots(comparison: Comparison) -> list[dict[str, Any]]:
-    plan = plan_of(comparison)
+def _dots(comparison: Comparison, plan: Plan) -> list[dict[str, Any]]:
     if not plan.cells:
         fitted = comparison.subjects.loc[comparison.subjects["converged"], "subject"]
         return [{"person": name, "level": 0, "rows": [int(row)]} for row, name in fitted.items()]

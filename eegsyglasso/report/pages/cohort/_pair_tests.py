@@ -8,7 +8,7 @@ import pandas as pd
 
 from .... import plotting
 from ...._types import Array
-from ....groups import Comparison
+from ....groups import Comparison, answer
 from ....subject import Pairs, View
 from ... import charts, wording
 from ..._contents import plan_of
@@ -83,6 +83,19 @@ class PairTests:
         """How many pairs pass the false discovery rate."""
         return int(self.pairs["passes"].sum())
 
+    @cached_property
+    def differs_beyond_power(self) -> bool:
+        """Whether the answer counts this view as differing beyond power."""
+        return (self.analysis.band, self.view.name) in answer(
+            {self.analysis.band: self.comparison}
+        ).beyond_power
+
+    @property
+    def is_discounted(self) -> bool:
+        """Whether the view passes both of its tests, and yet is no evidence of more than power."""
+        p_values = self.whole_graph[["p_adjusted", "p_beyond_power"]]
+        return all(map(wording.passes, p_values)) and not self.differs_beyond_power
+
     @property
     def has_arrows(self) -> bool:
         """Whether the scalp shows the pairs as arrows."""
@@ -102,9 +115,10 @@ class PairTests:
         """Say whether the view differs as a whole, and how many pairs do in which direction."""
         p_value = self.whole_graph["p_beyond_power" if self.beyond_power else "p_adjusted"]
         passed = self.pairs[self.pairs["passes"]]
-        return wording.view_sentence(
+        text = wording.view_sentence(
             self.comparison, self.view, p_value, passed["effect"].to_numpy(), len(self.pairs)
         )
+        return f"{text} {wording.DISCOUNTED}" if self.beyond_power and self.is_discounted else text
 
     def scalp(self, caption: str = "") -> Figure:
         """Draw the pairs that pass, or else the largest effects, dashed."""
@@ -162,6 +176,7 @@ class PairTests:
                 "effect": self._effect_name,
                 "unit": wording.capitalized(unit),
                 "dotsNote": dots_note(self.comparison, self.beyond_power),
+                "dots": "edgeDots" if self.view.thresholded else "dots",
                 "untested": "too few subjects have this edge.",
             },
         )

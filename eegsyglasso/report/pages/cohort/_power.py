@@ -129,7 +129,7 @@ def _map(analysis: Analysis, power: Power, kind: str) -> Figure:
         marked=set(passing),
     )
     marks = (
-        "A black rim marks an electrode that passes." if len(passing) else "No electrode passes."
+        "A black ring marks an electrode that passes." if len(passing) else "No electrode passes."
     )
     caption = f"{analysis.title(_KINDS[kind])}. {marks}"
     script = {"chooses": "power", "kind": kind, "in-band": analysis.band}

@@ -16,11 +16,10 @@ _DIFFERS, _BAND, _BEYOND, _WHERE, _CHANGE = "differs", "band", "beyond", "where"
 
 def strength(tests: PairTests) -> tuple[float, ...]:
     """Rank a view by how well it shows a study's answer; the greatest is the best."""
-    plain, beyond = tests.whole_graph["p_adjusted"], tests.whole_graph["p_beyond_power"]
-    differs = wording.passes(plain)
+    plain = tests.whole_graph["p_adjusted"]
     return (
-        differs and wording.passes(beyond),
-        differs,
+        tests.differs_beyond_power,
+        wording.passes(plain),
         tests.n_passing > 0,
         not tests.view.thresholded,  # The drawn graph is the weakest view for tests.
         -plain,
@@ -40,19 +39,23 @@ def verdict_table(
     if main and (power := _power_row(analyses)):
         rows["power"] = power
 
-    differs = "Differs?"
+    differs = "Differs as a whole?"
     if contents.first.design == "predictor":
         differs = f"Goes with {contents.first.predictor}?"
     headings = {"name": "What was tested", _DIFFERS: differs}
     if len(contents.comparisons) > 1:
         headings[_BAND] = "Clearest in"
-    headings |= {_BEYOND: "Beyond power?", _WHERE: "Where", _CHANGE: "Change differs by group?"}
+    headings |= {
+        _BEYOND: "Beyond power?",
+        _WHERE: "Passing one by one",
+        _CHANGE: "Change differs by group?",
+    }
     columns = [
         (heading, [row.get(column, _NOTHING) for row in rows.values()])
         for column, heading in headings.items()
     ]
     corrected = "views and bands" if len(contents.comparisons) > 1 else "views"
-    footnote = f"Each view is tested as a whole graph, and its p is adjusted over the {corrected}."
+    footnote = f"A view's p is that of its whole graph, adjusted over the {corrected}."
     return Table.from_columns("Verdicts", columns, footnote=footnote)
 
 
@@ -67,7 +70,9 @@ def _view_row(same_view: Sequence[PairTests]) -> dict[str, Cell]:
         _BAND: _band(best.analysis.band, n_bands),
         _WHERE: Cell(f"{best.n_passing} of {len(best.pairs)} pairs"),
     }
-    if wording.passes(plain):  # Otherwise there is no difference for power to explain.
+    if best.is_discounted:
+        row[_BEYOND] = Cell("cannot tell")
+    elif wording.passes(plain):  # Otherwise there is no difference for power to explain.
         row[_BEYOND] = _verdict(beyond, "not shown")
     if changes := [own for own in same_view if not own.analysis.is_main]:
         row[_CHANGE] = _verdict(min(own.whole_graph["p_adjusted"] for own in changes))
@@ -76,8 +81,7 @@ def _view_row(same_view: Sequence[PairTests]) -> dict[str, Cell]:
 
 def _clarity(tests: PairTests) -> tuple[float, ...]:
     """Rank one view's bands: those that differ beyond power first, and then by their p-value."""
-    beyond_power, *_ = strength(tests)
-    return beyond_power, -tests.whole_graph["p_adjusted"]
+    return tests.differs_beyond_power, -tests.whole_graph["p_adjusted"]
 
 
 def _power_row(analyses: Sequence[Analysis]) -> dict[str, Cell]:
