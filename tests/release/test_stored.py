@@ -6,6 +6,7 @@ Never regenerate them. The cohorts hold only what is read back, to keep them sma
 import json
 import shutil
 from dataclasses import asdict
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -25,23 +26,44 @@ def folder(tmp_path):
     return tmp_path / "cohort"
 
 
+def as_json(value):
+    """Return text, in which a tuple equals a list and NaN equals itself."""
+    return json.dumps(value)
+
+
+def array_of(result, key):
+    """Return the array of a result that a file stores under this key."""
+    if "." in key:
+        array = attrgetter(key)(result)
+        if np.iscomplexobj(array):
+            return np.triu(array.real) + np.tril(array.imag, -1)
+        return array
+    prefix, _, name = key.partition("_")
+    by_prefix = {
+        "factor": result.factors,
+        "stability": result.stability,
+        "view": result.optional_views,
+    }
+    return by_prefix[prefix][name] if prefix in by_prefix else getattr(result, key)
+
+
 def assert_whole(path, version=1):
+    """Check that all that the file holds is in the result, and return that."""
     result = load_result(path)
     with np.load(path) as file:
         arrays = dict(file)
     stored = json.loads(str(arrays.pop("metadata")))
     assert arrays.pop("format_version") == version
     kinds = json.loads(str(arrays.pop("kinds", "{}")))
-    assert [kind_of(note) for note in result.notes] == kinds.get(
-        "notes", ["other"] * len(result.notes)
-    )
+    expected_kinds = kinds.get("notes", ["other"] * len(result.notes))
+    assert [kind_of(note) for note in result.notes] == expected_kinds
     for key, array in arrays.items():
-        kind, _, mode = key.partition("_")
-        held = {"factor": result.factors, "stability": result.stability}.get(kind)
-        assert_array_equal(getattr(result, key) if held is None else held[mode], array)
-    for name, value in stored.pop("settings").items():
-        assert json.loads(json.dumps(getattr(result.settings, name))) == value
-    assert json.loads(json.dumps({name: getattr(result, name) for name in stored})) == stored
+        assert_array_equal(array_of(result, key), array)
+    for part in ("settings", "spectra", "signal_quality"):
+        for name, value in stored.pop(part, {}).items():
+            assert as_json(getattr(getattr(result, part), name)) == as_json(value)
+    for name, value in stored.items():
+        assert as_json(getattr(result, name)) == as_json(value)
     return result
 
 
@@ -107,3 +129,35 @@ def test_a_version_1_cohort_opens_whole_and_gives_its_tests_again(folder):
     stored = pd.read_csv(folder / "edge_tests.tsv", sep="\t", index_col=["source", "target"])
     again = study.comparison.edge_tests.set_index(["source", "target"]).loc[stored.index]
     assert_allclose(again[["t", "p_value"]], stored[["t", "p_value"]], atol=1e-6)
+
+
+def test_a_version_3_result_opens_whole():
+    result = assert_whole(HERE / "simulated_format_3.npz", 3)
+    assert result.views == ("direct", "total", "lagged", "imcoh", "wpli")
+    assert_allclose(result.power(), np.trapezoid(result.spectrum().loc[8:13], axis=0))
+    cross_spectrum = result.spectra.cross_spectrum
+    assert_array_equal(cross_spectrum, cross_spectrum.conj().T)
+    # F3 was simulated to be ahead of P4, and ten blinks were added.
+    assert cross_spectrum[result.labels.index("F3"), result.labels.index("P4")].imag > 0
+    quality = result.signal_quality
+    assert np.abs(quality.blink_after).max() < np.abs(quality.blink_before).max() / 4
+
+
+def test_a_version_3_cohort_opens_whole_and_gives_its_power_and_couplings_again(tmp_path):
+    shutil.unpack_archive(HERE / "simulated_cohort_3.zip", tmp_path)
+    study, manifest = load_study(tmp_path), json.loads((tmp_path / "cohort.json").read_text())
+    assert manifest.pop("format_version") == 3
+    assert manifest.pop("note_kinds") == [kind_of(note) for note in study.notes]
+    assert {name: getattr(study, name) for name in manifest} == manifest
+    for name in study.folders.values():
+        assert_whole(tmp_path / name / "result.npz", 3)
+
+    rows = ["kind", "electrode"]
+    stored = pd.read_csv(tmp_path / "power_tests.tsv", sep="\t", index_col=rows)
+    again = study.comparison.power.tests.set_index(rows).loc[stored.index]
+    assert_allclose(again["difference"], stored["difference"], atol=1e-9)
+
+    rows, views = ["subject", "source", "target"], ["direct", "total", "lagged", "coh"]
+    stored = pd.read_csv(tmp_path / "couplings.tsv", sep="\t", index_col=rows)
+    again = study.comparison.couplings.table().set_index(rows).loc[stored.index]
+    assert_allclose(again[views], stored[views], atol=1e-9)
