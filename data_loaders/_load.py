@@ -40,9 +40,9 @@ def load(
     ----------
     paths : path or iterable of paths
         UCI trials as text or Kaggle CSV, plain, compressed or in archives; files that MNE
-        reads; BIDS datasets; bare matrices (.mat, .npy, .npz, .eea, CSV, TSV); folders of any
-        of these; or ``uci:small``, ``uci:train``, ``uci:test`` or ``uci:full``, which are
-        downloaded once.
+        reads; .xdf and .easy; BIDS datasets; bare matrices (.mat, .npy, .npz, .eea, CSV, TSV);
+        folders of any of these; or ``uci:small``, ``uci:train``, ``uci:test`` or ``uci:full``,
+        which are downloaded once.
     montage : str, path or mne.channels.DigMontage, optional
         Positions to use in place of the files' own or the standard ones: the name of one of
         MNE's montages, or a file that MNE reads as one.
@@ -67,7 +67,8 @@ def load(
     unit : {"V", "mV", "uV"}, optional
         The unit of bare matrices. Where neither this nor the file says, a note does.
     variable : str, optional
-        The array to read from a .mat or .npz file that holds several, such as ``eeg.data``.
+        The array, FieldTrip struct or XDF stream to read, of a file that holds several; for
+        example ``eeg.data``.
     axes : str or sequence of str, optional
         The order of a bare matrix's axes, such as ``"trial,channel,time"``, where its shape
         leaves that open.
@@ -175,5 +176,5 @@ def _nothing_found(
     return InputError(
         f"No EEG recording was found in {where}. Give UCI or "
         "Kaggle trials, a BIDS dataset, files that MNE reads, such as .edf, .vhdr, .set or .fif, "
-        "or matrices as .mat, .npy, .npz, .eea or CSV."
+        ".xdf or .easy, or matrices as .mat, .npy, .npz, .eea or CSV."
     )

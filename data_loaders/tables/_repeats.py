@@ -144,9 +144,10 @@ def _numbers_runs(label: re.Pattern[str], names: list[str], groups: Collection[s
         return False
     if repeated.keys() & {_stem(group, []) for group in groups}:
         return False
-    # Many runs are believable if they have a word, and if different people have the same ones.
-    recurs = label in _WORD_LABELS and 2 * len(values) <= len(distinct)
-    could_be_runs = len(values) <= _MOST_RUNS or recurs or label is _DATE_LABEL
+    # Different people have runs of the same numbers. Many runs are believable only with a word.
+    recurs = len(repeated) == 1 or len(values) < sum(len(own) for own in repeated.values())
+    is_short_series = len(values) <= _MOST_RUNS or label in _WORD_LABELS
+    could_be_runs = label is _DATE_LABEL or (recurs and is_short_series)
     if could_be_runs and all(_NAMES_A_PERSON.search(stem) for stem in repeated):
         return True
     if any(_NAMES_A_SET.search(stem) for stem in repeated):

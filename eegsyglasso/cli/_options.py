@@ -36,7 +36,10 @@ SOURCE = {
     ),
     "unit": Option("--unit", str, metavar="V|mV|uV", help="The unit of bare matrices."),
     "variable": Option(
-        "--variable", str, metavar="NAME", help="Which array to read, of a file that has several."
+        "--variable",
+        str,
+        metavar="NAME",
+        help="Which array, FieldTrip struct or XDF stream to read, of a file that has several.",
     ),
     "axes": Option(
         "--axes",
