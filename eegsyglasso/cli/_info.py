@@ -9,6 +9,9 @@ from ..groups import Plan, Question
 from ..running import DesignPreview, RunOptions, preview_design
 from ._listing import Listing, problems, read_all
 
+# Notes of these kinds are printed under the design, and not among the problems.
+_ABOUT_THE_DESIGN = ("design", "confound")
+
 
 def show_info(cohort: Cohort, question: Question, options: RunOptions) -> None:
     """Print any doubt about who is who, a row for each subject, the design, and all problems.
@@ -27,6 +30,7 @@ def show_info(cohort: Cohort, question: Question, options: RunOptions) -> None:
         raise
 
     notes = list(dict.fromkeys([*problems(cohort), *design.notes]))
+    notes = [note for note in notes if kind_of(note) not in _ABOUT_THE_DESIGN]
     for note in notes:
         if kind_of(note) == "people":
             typer.echo(f"Check first: {note}\n")
@@ -58,7 +62,11 @@ def _show_design(design: DesignPreview) -> None:
     typer.echo(f"\nDesign: {_in_words(main, design.question)}.")
     for plan in interactions:
         typer.echo(f"Also tested: whether that change differs between {listing(plan.levels)}.")
-    typer.echo(design.cells.fillna("-").to_string(index=False) + "\n")
+    typer.echo(design.cells.fillna("-").to_string(index=False))
+    for note in design.notes:
+        if kind_of(note) in _ABOUT_THE_DESIGN:
+            typer.echo(note)
+    typer.echo()
 
 
 def _in_words(plan: Plan, question: Question) -> str:

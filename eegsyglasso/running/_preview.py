@@ -83,10 +83,21 @@ def preview_design(
         *copies.notes,
         *advice_to_pool(roster.entries.values(), n_trials),
         *_notes_on_several_tasks(cohort, question, options),
-        *(note for plan in plans for note in plan.notes),
+        *_notes_of_plans(plans, roster.question),
     ]
     cells = _cells([roster.entries[subject] for subject in subjects], n_recordings)
     return DesignPreview(roster.question, plans, cells, notes)
+
+
+def _notes_of_plans(plans: list[Plan], question: Question) -> list[str]:
+    """Return the plans' notes, in which groups that are paired by name are no cause for alarm.
+
+    Whether recordings of one name are one person's shows only in the fits, where a run checks it.
+    """
+    notes = [note for plan in plans for note in plan.notes]
+    if question.within is None and plans[0].kind in ("paired", "repeated"):
+        return [Note(note, "design") for note in notes]
+    return notes
 
 
 def _refuse_an_absent_condition(

@@ -41,6 +41,7 @@ def test_fields_persons_and_columns(run, save, tmp_path):
     options = ["--pattern", "{person}_{group}_{visit}_raw.fif", "--groups", tmp_path / "ages.csv"]
     code, text = run("info", tmp_path, *options)
     assert code == 0 and "ann_b_02_raw b ann 02 3" in " ".join(text.split())
+    assert "{person_in_group}" in text and "Check first" not in text
     assert "Subjects: 3 (2 a, 1 b). Persons: 2." in text and "age (30 to 41)" in text
 
 
