@@ -58,8 +58,9 @@ class _Fold:
         self.held_out = held_out
         nuisance = task.nuisance[~held_out]
         self.nuisance_predictor = task.nuisance[held_out] @ np.linalg.pinv(nuisance)
-        # Residuals sum to zero, so leaving one out would hide nothing from the choice of the
-        # penalty. These contrasts between the units hold the same information, independently.
+        # The model is trained on contrasts: weighted sums of the units in which the nuisance
+        # cancels. Plain residuals would give the same fit, but a wrong penalty. They sum to
+        # zero, so the one that the inner leave-one-out hides would follow from all the others.
         self.contrasts = null_space(nuisance.T).T
         truths = np.moveaxis(task.truths[:, ~held_out], 1, 0)
         self.answer_shape = truths.shape[1:]

@@ -21,6 +21,7 @@ class NewtonSolver(Sylvester, CyclicSolver):
 
     def iterate(self, start: Solution | None) -> "_Iterate":
         """Return the point at `start`, or the best one without edges."""
+        # The solver keeps its last point, so a strong reference back would keep both alive.
         return _Iterate(weakref.proxy(self), start or self.empty())
 
 
@@ -31,7 +32,7 @@ class _Iterate:
         self.data, self.factors = data, [factor.copy() for factor in start.factors]
         self.R = residual(data.X, self.factors, start.diagonal)
         self.W = data.update_diagonal(self.R, start.diagonal)
-        self.exhausted = 0
+        self.exhausted = 0  # inner solves that ran out of sweeps, which tells a stall
         self._gradients: dict[int, Array] = {}
 
     def gradient(self, k: int) -> Array:
@@ -46,13 +47,15 @@ class _Iterate:
         factor, gradient = self.factors[k], self.gradient(k)
         rows, cols = working_set(factor, gradient, penalty)
         model = ModeModel(self.data, k, rows, cols)
-        before, W = factor[rows, cols], by_index(self.W, k)
-        after, best = model.minimize(before, gradient[rows, cols], W, penalty, goal)
-        factor[rows, cols] = factor[cols, rows] = after
-        R = self.R.reshape(model.fibres.shape)
-        move_residual(R, model.fibres, model.stars, after - before, best - W)
+        old_weights, old_W = factor[rows, cols], by_index(self.W, k)
+        weights, W = model.minimize(old_weights, gradient[rows, cols], old_W, penalty, goal)
+
+        factor[rows, cols] = factor[cols, rows] = weights
         mode_first = np.moveaxis(self.W, k, 0).shape
-        self.W = np.moveaxis(best.reshape(mode_first), 0, k).copy()
+        self.W = np.moveaxis(W.reshape(mode_first), 0, k).copy()
+        # Reshaping gives a view, so this brings `self.R` up to date in place.
+        R = self.R.reshape(model.fibres.shape)
+        move_residual(R, model.fibres, model.stars, weights - old_weights, W - old_W)
         self.exhausted += model.exhausted
         self._gradients.clear()
 
