@@ -2,8 +2,8 @@
 The paper's analysis
 ====================
 
-One simulated subject at the defaults: the alpha band, the Sylvester graphical lasso, and the
-strongest 5% of pairs over electrodes and over time. For a real one, take
+This analyses one simulated subject at the defaults: the alpha band, the Sylvester graphical lasso,
+and the strongest 5% of pairs over electrodes and over time. For a real subject, take
 ``data_loaders.load("uci:small")["co2a0000364"]``.
 """
 
@@ -14,10 +14,12 @@ result = analyze(recording)
 plotting.plot_scalp(result)
 
 # %%
-# Nothing was coupled in this head. Its edges are volume conduction, and the reference says so.
+# Nothing was coupled in this head, so its edges come from volume conduction. Every result has the
+# graph of unconnected sources for comparison, and here the two are nearly the same.
 print(f"Shared with unconnected sources: {result.measures()['conduction_share']:.0%}")
 plotting.plot_conduction(result)
 
 # %%
-# Likewise, the bands of the graph over time are mostly the filter's.
+# In the same way, the graph over time is drawn beside that of white noise. The band-pass filter
+# gives both of them their bands.
 plotting.plot_temporal(result)

@@ -2,8 +2,8 @@
 Your own study
 ==============
 
-From a folder of files to a tested result. The folder here holds simulated heads, in which the
-patients have a coupling from under F3 to under P4.
+This goes from a folder of files to a tested result. The folder here holds simulated heads. In the
+patients, the sources under F3 and P4 are coupled at a lag.
 """
 
 import tempfile
@@ -32,12 +32,21 @@ study = run_cohort(
 )
 
 # %%
-# First, do the groups differ at all? There is one test for each view.
-study.comparison.global_tests.round(4)
+# Do the groups differ at all? There is one test of the whole graph for each view, and
+# ``p_adjusted`` is corrected over the views. ``p_beyond_power`` asks the same with each person's
+# band power adjusted for.
+comparison = study.comparison
+comparison.global_tests[["view", "p_adjusted", "p_beyond_power", "n_passing"]].round(4)
 
 # %%
-# Then, where?
-plotting.plot_coupling_tests(study.comparison, "lagged")
+# The sources are equally strong in both groups, so power should not differ.
+plotting.plot_power(comparison)
+
+# %%
+# These are the pairs of electrodes whose lagged coupling differs. One pair of sources shows at
+# several of them, because each source reaches several electrodes. The direction of an arrow is
+# ambiguous by half a cycle, so it does not say which source leads.
+plotting.plot_coupling_tests(comparison, "lagged")
 
 # %%
 # ``out/report.html`` has all of this, with what was left out and a methods paragraph.

@@ -38,5 +38,5 @@ print(comparison.design, comparison.people)
 comparison.global_tests.round(4)
 
 # %%
-# The coupling has no lag, so it is for the direct and total views to find.
+# The coupling has no lag, so only the views that include zero lag can show it.
 plotting.plot_coupling_tests(comparison, "total")

@@ -2,8 +2,9 @@
 A classifier on couplings
 =========================
 
-`~eegsyglasso.CouplingFeatures` fits each recording on its own, so nothing passes from the
-training folds to the test fold. The recordings are simulated.
+``--predict`` cross-validates a standard model for you. For a classifier of your own, put
+`~eegsyglasso.CouplingFeatures` into a scikit-learn pipeline. It fits each recording on its own, so
+nothing passes from the training folds to the test fold. The recordings here are simulated.
 """
 
 import pandas as pd

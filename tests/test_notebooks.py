@@ -35,4 +35,4 @@ def test_two_settings_point_the_last_at_a_study(shared, tmp_path, monkeypatch):
     monkeypatch.setenv("EEGSYGLASSO_STUDY", str(shared("data/studies/arithmetic")))
     monkeypatch.setenv("EEGSYGLASSO_PATTERN", "{person}_{group}.edf")
     text, figures = execute(NOTEBOOKS[4], tmp_path)
-    assert "Real data" in text and "paired" in text and figures == 2
+    assert "Real data" in text and "paired" in text and figures == 4
