@@ -44,11 +44,24 @@ html_title = f"eegsyglasso {release}"
 html_show_copyright = html_show_sourcelink = False
 html_theme_options = {"navigation_with_keys": False}
 
-MODULES = (
-    *("eegsyglasso", "data_loaders", "eegsyglasso.plotting", "eegsyglasso.analysis"),
-    *("eegsyglasso.analysis.measures", "eegsyglasso.preprocessing", "eegsyglasso.models"),
-    *("eegsyglasso.models.simulation", "data_loaders.electrodes"),
+PUBLIC_MODULES = (
+    "eegsyglasso",
+    "data_loaders",
+    "eegsyglasso.plotting",
+    "eegsyglasso.cortex",
+    "eegsyglasso.prediction",
+    "eegsyglasso.analysis",
+    "eegsyglasso.analysis.measures",
+    "eegsyglasso.preprocessing",
+    "eegsyglasso.models",
+    "eegsyglasso.models.simulation",
+    "data_loaders.electrodes",
 )
+# These modules are internal, but users meet the named classes as parts of a Result or Comparison.
+PUBLIC_PARTS = {
+    "eegsyglasso.subject": ["Spectra"],
+    "eegsyglasso.groups": ["Couplings", "Power"],
+}
 
 
 def heading(text: str, line: str) -> list[str]:
@@ -59,11 +72,11 @@ def heading(text: str, line: str) -> list[str]:
 def api_reference() -> list[str]:
     """List every public name once, under the first module that offers it."""
     lines, seen = heading("API reference", "="), set()
-    for path in MODULES:
+    for path in [*PUBLIC_MODULES, *PUBLIC_PARTS]:
         module = importlib.import_module(path)
         lines += [*heading(path, "-"), f".. module:: {path}", "", module.__doc__.split("\n")[0]]
         lines += ["", ".. autosummary::", "   :toctree: api", "   :signatures: none", ""]
-        for name in module.__all__:
+        for name in PUBLIC_PARTS.get(path, module.__all__):
             if callable(value := getattr(module, name)) and value not in seen:
                 seen.add(value)
                 lines.append(f"   {name}")

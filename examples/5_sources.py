@@ -32,7 +32,7 @@ plotting.plot_coupling_tests(comparison, "lagged")
 # end, from 0 to 1, and ``radius`` is the uncertainty of its place in mm.
 cortex = locate(results, comparison)
 ends = ["region_a", "fit_a", "radius_a", "region_b", "fit_b", "radius_b"]
-cortex.couplings[[*ends, "p_value", "p_beyond_power"]].round(3)
+cortex.couplings[[*ends, "p_value", "p_beyond_power"]].round(4)
 
 # %%
 # The line has no arrow, because the data cannot say which source leads.
