@@ -69,7 +69,7 @@ class Inspection:
         return [peaks[first:last] for first, last in zip(firsts, lasts, strict=True)]
 
 
-def inspect(trials: Trials, wanted: Index, channels: Channels) -> Inspection:
+def inspect_recording(trials: Trials, wanted: Index, channels: Channels) -> Inspection:
     """Look at all sound scalp and EOG channels, so that picking some changes no correction."""
     scalp = [i for i in channels.compared if channels.on_scalp[i]]
     eog = [i for i, kind in enumerate(trials.signals.types) if kind == "eog"]

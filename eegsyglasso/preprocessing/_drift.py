@@ -12,6 +12,8 @@ _MIN_SAMPLES_BETWEEN_KNOTS = 4
 _MIN_CUBIC_PIECES = 3
 # In a trial of fewer cycles than this, a second parabola would take much of the band with it.
 _MIN_CYCLES_FOR_TWO_PARABOLAS = 1.5
+# Common durations give exactly 2.5 pieces or the like. Rounding errors, which differ between
+# sampling rates, would then decide the count. Taking this off first makes it the lower one always.
 _ROUND_HALVES_DOWN = 1e-6
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_loaders import Recording
 
@@ -77,31 +78,38 @@ def _name_reference(recording: Recording, scalp: Array, recipe: Recipe) -> str:
 
 
 def _mean_blink(
-    peaks: np.ndarray, reader: TrialReader, selection: Selection, recipe: Recipe
+    peaks: NDArray[np.int64], reader: TrialReader, selection: Selection, recipe: Recipe
 ) -> tuple[Array, Array]:
-    """Return times, and the (node, time) mean of the samples around the blinks' `peaks`."""
+    """Return times, and the (node, time) mean blink against its level beforehand."""
     reach = round(_MEAN_BLINK_SECONDS * recipe.sfreq)
-    limits = np.unique(selection.trials.limits, axis=0)
-    # A blink near the end of an epoch has only some of the times. Averaging the steps between
-    # samples, and not the samples, keeps the epochs' offsets out of the mean.
+    mean = _mean_around(peaks[:: math.ceil(len(peaks) / _MAX_BLINKS_AVERAGED)], reach, reader)
+
+    # Blocks of samples are averaged, since merely skipping some would alias the hum.
+    size = max(1, round(recipe.sfreq / _MEAN_BLINK_RATE))
+    blocks = np.add.outer(np.arange(0, mean.shape[1] - size + 1, size), np.arange(size))
+    mean = mean[:, blocks].mean(axis=2)
+    times = (blocks.mean(axis=1) - reach) / recipe.sfreq
+
+    beforehand = times <= times[0] / 2
+    mean -= mean[:, beforehand].mean(axis=1, keepdims=True)
+    mean = interpolated(mean, selection.channels)
+    recipe.apply_reference(mean)
+    return times, mean
+
+
+def _mean_around(peaks: NDArray[np.int64], reach: int, reader: TrialReader) -> Array:
+    """Return the (channel, time) mean of the samples within `reach` of the peaks.
+
+    A peak near the end of an epoch has only some of the times. Averaging the steps between
+    samples, and then adding them up, keeps the epochs' offsets out of the mean.
+    """
+    stretches = np.unique(reader.trials.limits, axis=0)
     steps, counts = np.zeros((len(reader.channels), 2 * reach)), np.zeros(2 * reach)
-    for peak in peaks[:: math.ceil(len(peaks) / _MAX_BLINKS_AVERAGED)].tolist():
-        first, last = limits[np.searchsorted(limits[:, 0], peak, "right") - 1]
+    for peak in peaks.tolist():
+        first, last = stretches[np.searchsorted(stretches[:, 0], peak, "right") - 1]
         start, stop = max(first, peak - reach), min(last, peak + reach + 1)
         covered = slice(start - peak + reach, stop - 1 - peak + reach)
         steps[:, covered] += np.diff(reader.read_corrected(start, stop), axis=1)
         counts[covered] += 1
-    mean = np.cumsum(np.pad(steps / np.maximum(counts, 1), [(0, 0), (1, 0)]), axis=1)
-
-    # Blocks of samples are averaged, since merely skipping some would alias the hum.
-    size = max(1, round(recipe.sfreq / _MEAN_BLINK_RATE))
-    block_starts = np.arange(0, mean.shape[1] - size + 1, size)
-    blocks = np.add.outer(block_starts, np.arange(size))
-    mean = mean[:, blocks].mean(axis=2)
-    times = (blocks.mean(axis=1) - reach) / recipe.sfreq
-
-    before_blink = times <= times[0] / 2
-    mean -= mean[:, before_blink].mean(axis=1, keepdims=True)
-    mean = interpolated(mean, selection.channels)
-    recipe.apply_reference(mean)
-    return times, mean
+    mean_steps = steps / np.maximum(counts, 1)
+    return np.cumsum(np.pad(mean_steps, [(0, 0), (1, 0)]), axis=1)

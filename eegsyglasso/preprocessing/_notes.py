@@ -13,7 +13,7 @@ _CORRECTIONS = [
     "During each blink, their part below 25 Hz was replaced by a blink-free piece of the same "
     "time courses. Horizontal eye movements were not corrected.",
     "Where mains hum at 50 or 60 Hz or a harmonic stood out of the spectrum, it was fitted as a "
-    "sinusoid in windows of up to 1 s and subtracted.",
+    "sinusoid in windows of about 1 s and subtracted.",
 ]
 _REFERENCES = {
     "recorded": "The reference was left as recorded.",

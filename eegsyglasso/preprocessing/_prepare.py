@@ -102,8 +102,9 @@ class Survey:
     unusable: dict[str, str]  # by label, why a wanted scalp channel is left out
     n_trials: int
     recorded_sfreq: float
-    span: tuple[float, float]  # a trial's first and last time in s as recorded or cut, uncropped
-    start: float  # of the tensor, in s
+    span: tuple[float, float]  # a trial's first and last time in s, before any cropping
+    # These three describe the tensor.
+    start: float  # in s
     sfreq: float
     n_times: int
     continuous: bool

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from data_loaders import InputError, Note, Recording
 
@@ -20,7 +21,7 @@ from ._corrections import (
     Corrections,
     Inspection,
     describe_corrections,
-    inspect,
+    inspect_recording,
     plan_corrections,
     warn_of_hum,
 )
@@ -49,75 +50,117 @@ def select(
     recording: Recording, settings: Settings, *, filtered: bool = True, progress: bool = False
 ) -> Selection:
     """Cut, select, filter and clean. Unless `filtered`, the selection's data may hold no times."""
-    filtered = filtered or settings.clean
+    selector = _Selector(recording, settings, filtered=filtered or settings.clean)
+    data = selector.read(progress)
+    # Channels are judged before trials, so that a bad channel costs no trials.
+    flat = selector.reject_flat_channels(data)
+    bad_nodes = selector.judge_channels(data)
+    spoiled = selector.reject_flat_and_large_trials(data, flat)
+    data, outlying = selector.judge_trials(data, spoiled, bad_nodes)
+    return selector.conclude(data, bad_nodes, outlying)
 
-    # Choose channels and trials by the settings.
-    channels = choose_channels(recording, settings)
-    _check_enough_channels(channels)
-    trials = find_trials(recording, settings, [channels.names[i] for i in channels.measured])
-    notes = describe_trials(trials, settings)
-    dropped, condition_notes = unwanted_trials(trials, settings)
-    wanted = _remaining(trials, dropped)
 
-    # Look for blinks and hum, and read the trials. Cleaning corrects both before the filter.
-    inspection = inspect(trials, wanted, channels) if filtered else None
-    corrections = Corrections()
-    if inspection is not None and settings.clean:
-        corrections = plan_corrections(inspection, channels)
-        notes += describe_corrections(inspection, channels)
-    reader = TrialReader(trials, sorted({*channels.measured, *channels.compared}), corrections)
-    data = reader.read(wanted, filtered=filtered, progress=progress)
-    check_finite(data, channels)
-    if inspection is not None and not settings.clean:
-        band_power = mean_square(data.filtered)[data.index(wanted, inspection.scalp)]
-        notes += warn_of_hum(inspection, trials, np.median(band_power, axis=0))
+class _Selector:
+    """The steps of `select`, and what they have decided so far."""
 
-    # Judge the channels first, so that a bad one costs no trials.
-    flat, flat_notes = find_flat(data, channels, recording.continuous)
-    notes += condition_notes + flat_notes
-    for channel, reason in mostly_flat_channels(data, flat).items():
-        channels.reject(channel, reason)
-    bad = _bad_channels(data, channels, trials) if filtered else {}
-    bad_nodes = {channels.labels[i]: why for i, why in bad.items() if i in channels.measured}
-    if settings.clean:
-        for channel, reason in bad.items():
-            channels.reject(channel, reason)
-    _check_enough_channels(channels)
+    def __init__(self, recording: Recording, settings: Settings, filtered: bool) -> None:
+        """Choose channels and trials by the settings, and look for blinks and hum."""
+        self.settings, self.filtered = settings, filtered
+        self.channels = channels = choose_channels(recording, settings)
+        _check_enough_channels(channels)
+        ch_names = [channels.names[i] for i in channels.measured]
+        self.trials = trials = find_trials(recording, settings, ch_names)
+        self.notes = describe_trials(trials, settings)
+        self.dropped, condition_notes = unwanted_trials(trials, settings)
+        self.notes += condition_notes
+        self.wanted = _remaining(trials, self.dropped)
 
-    # Judge the trials, by fixed limits and then against each other.
-    too_large, advice = trials_above_limit(data, channels, settings.max_amplitude_uv)
-    spoiled = too_large | flat_trials(data, flat, channels)
-    dropped |= spoiled
-    kept = _remaining(trials, dropped, advice)
-    outlying: dict[int, Note] = {}
-    if filtered:
-        judged = [i for i in channels.measured if channels.on_scalp[i] and i not in bad]
-        data = reader.refilter_without(data, spoiled)
-        outlying = _outlying_trials(data, kept, judged, channels, trials)
-        if settings.clean and outlying and reader.filters_across_trials:
+        self.inspection = inspect_recording(trials, self.wanted, channels) if filtered else None
+        corrections = Corrections()
+        if self.inspection is not None and settings.clean:
+            corrections = plan_corrections(self.inspection, channels)
+            self.notes += describe_corrections(self.inspection, channels)
+        to_read = sorted({*channels.measured, *channels.compared})
+        self.reader = TrialReader(trials, to_read, corrections)
+
+    def read(self, progress: bool) -> TrialData:
+        """Read, correct and filter the wanted trials, and warn of hum that is left in them."""
+        data = self.reader.read(self.wanted, filtered=self.filtered, progress=progress)
+        check_finite(data, self.channels)
+        if self.inspection is not None and not self.settings.clean:
+            power = mean_square(data.filtered)[data.index(self.wanted, self.inspection.scalp)]
+            self.notes += warn_of_hum(self.inspection, self.trials, np.median(power, axis=0))
+        return data
+
+    def reject_flat_channels(self, data: TrialData) -> NDArray[np.bool_]:
+        """Leave out the channels that are mostly flat, and tell which (trial, channel) are flat."""
+        flat, notes = find_flat(data, self.channels, self.trials.signals.continuous)
+        self.notes += notes
+        for channel, reason in mostly_flat_channels(data, flat).items():
+            self.channels.reject(channel, reason)
+        return flat
+
+    def judge_channels(self, data: TrialData) -> dict[int, Note]:
+        """Return the measured channels that are noisy or unrelated. Cleaning leaves them out."""
+        bad = _bad_channels(data, self.channels, self.trials) if self.filtered else {}
+        bad_nodes = {i: reason for i, reason in bad.items() if i in self.channels.measured}
+        if self.settings.clean:
+            for channel, reason in bad.items():
+                self.channels.reject(channel, reason)
+        _check_enough_channels(self.channels)
+        return bad_nodes
+
+    def reject_flat_and_large_trials(
+        self, data: TrialData, flat: NDArray[np.bool_]
+    ) -> dict[int, Note]:
+        """Leave out, and return, the trials that are flat or pass the amplitude limit."""
+        too_large, advice = trials_above_limit(data, self.channels, self.settings.max_amplitude_uv)
+        spoiled = too_large | flat_trials(data, flat, self.channels)
+        self.dropped |= spoiled
+        _remaining(self.trials, self.dropped, advice)  # This raises if too few are left.
+        return spoiled
+
+    def judge_trials(
+        self, data: TrialData, spoiled: dict[int, Note], bad_nodes: dict[int, Note]
+    ) -> tuple[TrialData, dict[int, Note]]:
+        """Return the data without the ringing of rejected trials, and the outlying trials."""
+        if not self.filtered:
+            return data, {}
+        channels, kept = self.channels, _remaining(self.trials, self.dropped)
+        judged = [i for i in channels.measured if channels.on_scalp[i] and i not in bad_nodes]
+        data = self.reader.refilter_without(data, spoiled)
+        outlying = _outlying_trials(data, kept, judged, channels, self.trials)
+        if self.settings.clean and outlying and self.reader.filters_across_trials:
             # An artefact rings into its neighbours, which are sound once it is cut out.
-            data = reader.refilter_without(data, spoiled | outlying)
-            outlying = _outlying_trials(data, kept, judged, channels, trials)
-    if settings.clean:
-        notes.append(describe_cleaning(bad_nodes, outlying, len(kept)))
-        dropped |= outlying
+            data = self.reader.refilter_without(data, spoiled | outlying)
+            outlying = _outlying_trials(data, kept, judged, channels, self.trials)
+        return data, outlying
 
-    dropped |= _surplus_trials(_remaining(trials, dropped), settings)
-    kept = _remaining(trials, dropped)
-    if not settings.clean:
-        used_outliers = [trial for trial in outlying if trial not in dropped]
-        notes += describe_suspects(bad_nodes, used_outliers, len(kept))
-    return Selection(
-        channels=channels,
-        trials=trials,
-        wanted=wanted,
-        kept=kept,
-        dropped=dict(sorted(dropped.items())),
-        data=_samples_in_use(data, kept, channels),
-        notes=notes,
-        reader=replace(reader, channels=channels.measured),
-        inspection=inspection,
-    )
+    def conclude(
+        self, data: TrialData, bad_nodes: dict[int, Note], outlying: dict[int, Note]
+    ) -> Selection:
+        """Leave out or name the outlying trials, and draw any random subset of the rest."""
+        bad_labels = {self.channels.labels[i]: reason for i, reason in bad_nodes.items()}
+        if self.settings.clean:
+            n_judged = len(self.trials) - len(self.dropped)
+            self.notes.append(describe_cleaning(bad_labels, outlying, n_judged))
+            self.dropped |= outlying
+        self.dropped |= _surplus_trials(_remaining(self.trials, self.dropped), self.settings)
+        kept = _remaining(self.trials, self.dropped)
+        if not self.settings.clean:
+            used_outliers = [trial for trial in outlying if trial not in self.dropped]
+            self.notes += describe_suspects(bad_labels, used_outliers, len(kept))
+        return Selection(
+            channels=self.channels,
+            trials=self.trials,
+            wanted=self.wanted,
+            kept=kept,
+            dropped=dict(sorted(self.dropped.items())),
+            data=_samples_in_use(data, kept, self.channels),
+            notes=self.notes,
+            reader=replace(self.reader, channels=self.channels.measured),
+            inspection=self.inspection,
+        )
 
 
 def _check_enough_channels(channels: Channels) -> None:

@@ -53,7 +53,7 @@ def blink_correction(blinks: Blinks, stretches: Stretches) -> Array:
     weights = _regression(courses.to_remove[:, ~during], courses.lagged[:, ~during])
     predicted = weights @ courses.lagged
     removed = (courses.to_remove - predicted)[:, during]
-    inserted = _repeated((courses.to_insert - predicted)[:, ~during], np.count_nonzero(during))
+    inserted = _repeated((courses.to_insert - predicted)[:, ~during], int(during.sum()))
 
     # The two signals are independent, so a cosine and a sine keep the power while they cross.
     angle = np.pi / 2 * courses.fade[:, during]
