@@ -86,17 +86,13 @@ class BandProgress:
         self._overviews[subject, setup] = overview
 
     def agree(self, equalize_trials: bool) -> None:
-        """Renew the agreement from all surveys so far, and exclude whoever cannot join it."""
+        """Renew the agreement from all surveys so far. Its new setups are the next to survey."""
         surveys = {
             subject: {setup: self._overviews[subject, setup].survey for setup in setups}
             for subject, setups in self._proposed.items()
         }
         self.agreement = agree(surveys, self.settings, equalize_trials)
-        if self.agreement.misfits:
-            self.exclude(self.agreement.misfits)
-        elif self.agreement.confirmed:
-            self._exclude_one_failed_fit()
-        else:
+        if not self.agreement.confirmed:
             for subject, setup in self.agreement.setups.items():
                 self._proposed[subject].append(setup)
 
@@ -129,12 +125,19 @@ class BandProgress:
         self._proposed = {subject: [self._as_asked] for subject in self.subjects}
         self.agreement = Agreement()
 
-    def _exclude_one_failed_fit(self) -> None:
+    def exclude_misfits(self) -> None:
+        """Exclude the subjects that cannot join the agreement, if there are any."""
+        if self.agreement.misfits:
+            self.exclude(self.agreement.misfits)
+
+    def exclude_one_failed_fit(self) -> None:
         """Exclude the smallest of the subjects that could not be fitted as agreed.
 
         The others may have failed only because they were cut down to its size, so they get
         another try under the next agreement.
         """
+        if not self.agreement.confirmed:
+            return
         reasons = {
             subject: self._failed_fits[subject, setup]
             for subject, setup in self.agreement.setups.items()

@@ -82,12 +82,16 @@ def _survey_agree_and_fit(
 
     survey(bands, roster, runner)
     set_aside_copies(bands, roster)
-    # A cohort of like recordings takes one round. Another is needed to check setups that differ
-    # from what the user asked for, and to agree anew when a subject has failed.
+    # A cohort of like recordings takes one round. There are three reasons for another:
+    # - The agreed setups differ from what the user asked for, and need a survey of their own.
+    # - Only the decisive subjects were fitted, for whose sake the others were cut down.
+    # - A subject has failed, and the others agree anew without it.
     while not all(band.is_finished for band in bands.values()):
         _refuse_an_empty_band(bands, roster, out)
         for band in bands.values():
             band.agree(options.equalize_trials)
+            band.exclude_misfits()
+            band.exclude_one_failed_fit()
         if all(band.agreement.confirmed for band in bands.values()):
             if options.cortex:
                 refuse_unlocatable(bands.values())

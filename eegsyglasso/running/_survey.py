@@ -1,6 +1,5 @@
 """The first step of a run: read each recording, and find out what a fit would get from it."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -110,19 +109,20 @@ def _overview(
 def _set_aside_lacking(
     band: BandProgress, roster: Roster, lacking: Mapping[str, _LacksCondition]
 ) -> None:
-    """Drop the missing half of a pair. Only a recording with neither half counts as failed."""
-    present = sorted({name for outcome in lacking.values() for name in outcome.present})
-    conditions_found = {
-        entry.condition for subject, entry in roster.entries.items() if subject not in lacking
-    }
+    """Go on without the subjects whose recording does not have their condition.
+
+    If no recording has a condition, it is misspelled, and the run is refused. A recording that has
+    neither of the two conditions has failed. One that has only one has not: its other subject is
+    fitted, and the comparison says that its pair is incomplete.
+    """
+    present = listing(sorted({name for found in lacking.values() for name in found.present}), 40)
     entries = [roster.entries[subject] for subject in lacking]
-    n_lacking = Counter(entry.recordings for entry in entries)
+    others = [entry for subject, entry in roster.entries.items() if subject not in lacking]
     for entry in entries:
-        reason = (
-            f"there is no condition or event {entry.condition!r}. Present: {listing(present, 40)}."
-        )
-        if entry.condition not in conditions_found:
+        reason = f"there is no condition or event {entry.condition!r}. Present: {present}."
+        if not any(other.condition == entry.condition for other in others):
             raise InputError(f"In all of the recordings, {reason}")
-        if n_lacking[entry.recordings] > 1:
+        has_other_condition = any(other.reading == entry.reading for other in others)
+        if not has_other_condition:
             band.exclude({entry.subject: reason})
     band.drop(lacking)
