@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._corrections import SIGNIFICANCE_LEVEL, least_tie
+from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, least_tie
 from ._design import Array, Design
 from ._relabel import batches, n_relabellings, observed_labelling
 from ._spread import unequal_spread
@@ -18,6 +18,8 @@ Summary = Callable[[Array], Array]
 _BATCH = 2**15
 # A p-value that rests on fewer relabellings than this is known only roughly.
 _FEW_EXCEEDANCES = 10
+# Chance seldom makes such a p-value more than this many times too large.
+_MOST_OVERESTIMATE = 5
 # So many relabellings for each test of a family let a lone one pass the family's correction.
 _RELABELLINGS_PER_TEST = 50
 _REFINEMENT_FACTOR = 10
@@ -92,8 +94,7 @@ def screened_test(values: Array, design: Design, n_permutations: int, seed: int)
 
 def observed_statistics(values: Array, design: Design) -> Array:
     """Return each feature's statistic without testing it; 0 where a feature does not vary."""
-    statistic = Statistic(values, design)
-    return _for_all_features(statistic(observed_labelling(design))[0], statistic.varies, fill=0)
+    return _Tally(Statistic(values, design), design, {}).observed()
 
 
 def refine(
@@ -118,11 +119,12 @@ def refine(
     -------
     ndarray, shape (n_features,)
     """
-    p_values, spread = p_values.copy(), unequal_spread(values, design)
+    p_values = p_values.copy()
     enough = min(_RELABELLINGS_PER_TEST * family_size, n_relabellings(design))
     rough = p_values * n_permutations < _FEW_EXCEEDANCES
-    while n_permutations < enough and not _all_pass(p_values[rough], family_size):
+    while n_permutations < enough and _could_yet_pass(p_values, rough, n_permutations, family_size):
         n_permutations = min(_REFINEMENT_FACTOR * n_permutations, enough)
+        spread = unequal_spread(values, design)
         p_values[rough] = _test(values[:, rough], design, spread, n_permutations, seed, {}).p_values
         rough &= p_values * n_permutations < _FEW_EXCEEDANCES
     return p_values
@@ -133,9 +135,15 @@ def largest_size(statistics: Array) -> Array:
     return np.abs(statistics).max(axis=-1)
 
 
-def _all_pass(p_values: Array, family_size: int) -> bool:
-    """Tell whether these pass the false discovery rate, whatever the family's other tests give."""
-    return bool(np.all(p_values <= SIGNIFICANCE_LEVEL * len(p_values) / family_size))
+def _could_yet_pass(
+    p_values: Array, rough: np.ndarray, n_permutations: int, family_size: int
+) -> bool:
+    """Tell whether a rough p-value fails the false discovery rate, and a precise one might not."""
+    level = SIGNIFICANCE_LEVEL * len(p_values) / family_size
+    # The observed labelling always counts, which keeps a p-value above 1 / (n + 1).
+    at_best = np.where(rough, (p_values - 1 / (n_permutations + 1)) / _MOST_OVERESTIMATE, p_values)
+    fails = false_discovery_rate(p_values) > level
+    return bool(np.any(rough & fails & (false_discovery_rate(at_best) <= level)))
 
 
 def _test(
@@ -146,42 +154,51 @@ def _test(
     seed: int,
     summaries: Mapping[str, Summary],
 ) -> Test:
-    plain = _relabel(Statistic(values, design), design, n_permutations, seed, summaries)
-    if spread is None:
-        return plain
-    rescaled = _relabel(Statistic(values, design, spread), design, n_permutations, seed, summaries)
-    return Test(
-        statistic=plain.statistic,
-        p_values=np.maximum(plain.p_values, rescaled.p_values),
-        nulls={name: np.maximum(plain.nulls[name], rescaled.nulls[name]) for name in summaries},
-    )
-
-
-def _relabel(
-    statistic: Statistic,
-    design: Design,
-    n_permutations: int,
-    seed: int,
-    summaries: Mapping[str, Summary],
-) -> Test:
-    """Count the relabellings under which each feature's statistic reaches the observed one."""
-    varies, observed = statistic.varies, statistic(observed_labelling(design))[0]
-    to_reach = least_tie(np.abs(observed))
-    n_reached, n_done = np.zeros(len(observed)), 0
-    nulls: dict[str, list[Array]] = {name: [] for name in summaries}
-    batch_size = _BATCH // max(len(varies), len(design))
+    """Test with plain relabellings and, given a spread, with those that keep it."""
+    statistics = [Statistic(values, design)]
+    if spread is not None:
+        statistics.append(Statistic(values, design, spread))
+    tallies = [_Tally(statistic, design, summaries) for statistic in statistics]
+    batch_size = _BATCH // max(values.shape)
     for relabellings in batches(design, n_permutations, seed, batch_size):
-        statistics = statistic(relabellings)
-        for name, summary in summaries.items():
-            nulls[name].append(summary(_for_all_features(statistics, varies, fill=0)))
-        reached = np.abs(statistics, out=statistics) >= to_reach
-        n_reached += reached.sum(axis=0, dtype=np.uint16)  # A batch is short, and this is fastest.
-        n_done += len(relabellings)
+        for tally in tallies:
+            tally.add(relabellings)
     return Test(
-        statistic=_for_all_features(observed, varies, fill=0),
-        p_values=_for_all_features(n_reached / n_done, varies, fill=1),
-        nulls={name: np.sort(np.concatenate(parts)) for name, parts in nulls.items()},
+        statistic=tallies[0].observed(),
+        p_values=np.max([tally.p_values() for tally in tallies], axis=0),
+        nulls={name: np.max([tally.null(name) for tally in tallies], axis=0) for name in summaries},
     )
+
+
+class _Tally:
+    """Counts the relabellings under which each feature's statistic reaches the observed one."""
+
+    def __init__(
+        self, statistic: Statistic, design: Design, summaries: Mapping[str, Summary]
+    ) -> None:
+        self._statistic, self._summaries = statistic, summaries
+        self._observed = statistic(observed_labelling(design))[0]
+        self._to_reach = least_tie(np.abs(self._observed))
+        self._n_reached, self._n_done = np.zeros(len(self._observed)), 0
+        self._nulls: dict[str, list[Array]] = {name: [] for name in summaries}
+
+    def add(self, relabellings: np.ndarray) -> None:
+        values = self._statistic(relabellings)
+        for name, summary in self._summaries.items():
+            self._nulls[name].append(summary(_for_all_features(values, self._statistic.varies, 0)))
+        reached = np.abs(values, out=values) >= self._to_reach
+        # A batch is short enough for small integers, which are the fastest to add up.
+        self._n_reached += reached.sum(axis=0, dtype=np.uint16)
+        self._n_done += len(relabellings)
+
+    def observed(self) -> Array:
+        return _for_all_features(self._observed, self._statistic.varies, fill=0)
+
+    def p_values(self) -> Array:
+        return _for_all_features(self._n_reached / self._n_done, self._statistic.varies, fill=1)
+
+    def null(self, name: str) -> Array:
+        return np.sort(np.concatenate(self._nulls[name]))
 
 
 def _for_all_features(values: Array, varies: np.ndarray, fill: float) -> Array:

@@ -112,6 +112,7 @@ def _every_order(design: Design) -> Iterator[Indices]:
         labels = classes[block]
         rows_by_class = [block[labels == label].tolist() for label in np.unique(labels)]
         orders_by_block.append(_arrangements(rows_by_class))
+    # Joined orders run block by block. This puts them back in the order of the units.
     to_unit_order = np.argsort(np.concatenate(blocks))
     for orders in itertools.product(*orders_by_block):
         yield np.concatenate(orders)[to_unit_order]

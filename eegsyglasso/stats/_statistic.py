@@ -58,13 +58,7 @@ class Statistic:
 
     def effects_and_variances(self, relabellings: NDArray) -> tuple[Array, Array]:
         """Return (effect column, relabelling, feature) effects, and their summed variance."""
-        rows, columns = self._entries
-        if self._flip:
-            relabelled = self._columns[:, None] * relabellings
-            weights = self._W[rows, columns]
-        else:
-            relabelled = self._columns[:, relabellings]
-            weights = self._W[relabellings[:, rows], relabellings[:, columns]]
+        relabelled, weights = self._relabelled_model(relabellings)
         products = relabelled.reshape(-1, len(self._design)) @ self._values
         Qy, Gy = products.reshape(2, len(relabelled) // 2, len(relabellings), -1)
         # These steps work in place, since allocating memory would take as long as they do.
@@ -74,6 +68,16 @@ class Statistic:
             variances -= term
         np.maximum(variances, _LEAST_VARIANCE, out=variances)
         return Qy[: self._design.effect.shape[1]], variances
+
+    def _relabelled_model(self, relabellings: NDArray) -> tuple[Array, Array]:
+        """Return Q and G as (column, relabelling, unit), and the entries of W that count."""
+        if self._flip:
+            return self._columns[:, None] * relabellings, self._W.diagonal()
+        relabelled = self._columns.take(relabellings, axis=1)
+        rows, columns = self._entries
+        if len(rows) == len(self._design):
+            return relabelled, self._W.diagonal().take(relabellings)
+        return relabelled, self._W[relabellings[:, rows], relabellings[:, columns]]
 
 
 def _exchangeable_values(values: Array, design: Design, spread: Array) -> Array:

@@ -23,7 +23,11 @@ RowsByLevel = dict[str, list[int]]  # One person's rows in the table of subjects
 
 
 def by_group(subjects: pd.DataFrame, groups: tuple[str, ...]) -> Plan:
-    """Compare the groups: within people if most are in all of them, and otherwise between."""
+    """Compare the groups: within people, or between them.
+
+    Where some people are in every group and others in only one, a test can use only one of the
+    two kinds. It is within people unless every group would have more people without them.
+    """
     subjects = subjects[subjects["group"].isin(groups)]
     people = _rows_by_person(subjects, "group")
     in_several = [person for person, rows in people.items() if len(rows) > 1]
