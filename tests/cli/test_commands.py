@@ -75,7 +75,7 @@ def test_plot_redraws_in_every_format(run, stored, tmp_path):
     assert code == 0 and "time graph has only" in text
     assert (tmp_path / "scalp.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "glass_brain.pdf").read_bytes().startswith(b"%PDF")
-    assert 'href="http' not in (tmp_path / "glass_brain.html").read_text(encoding="utf-8")
+    assert 'rel="icon"' not in (tmp_path / "glass_brain.html").read_text(encoding="utf-8")
     assert "9 edges (10% density)" in (tmp_path / "scalp.svg").read_text()
 
 

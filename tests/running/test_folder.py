@@ -68,7 +68,7 @@ def test_a_rerun_draws_only_what_is_missing_or_changed(noise, recording, tmp_pat
 
     monkeypatch.setattr(figures, "render", render)
     groups, own = (
-        {"group_measures", "group_consensus", "group_lags"},
+        {"group_measures", "group_consensus", "group_lags", "group_power"},
         {"scalp", "topomap", "temporal"},
     )
     assert run("x", figures=False) == (groups, [])
