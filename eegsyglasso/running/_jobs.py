@@ -28,6 +28,7 @@ class Reading:
 
     recording: Recording
     prepared: dict[Settings, Prepared] = field(default_factory=dict)
+    will_be_kept: bool = False  # whether a later job can use what is prepared now
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,22 @@ def _on_one_reading(
 ) -> tuple[list[Any], bytes | None]:
     """Return each job's outcome, and the reading if it is to be kept. This runs in a worker."""
     reading = Reading(jobs[0].entry.read()) if kept is None else pickle.loads(kept)
+    before = None
+    if any(job.keep_reading for job in jobs):
+        before = kept or _pickled(reading, most_bytes)
+    reading.will_be_kept = before is not None
     values = [attempt(partial(job.work, job.entry, reading)) for job in jobs]
-    if not most_bytes or not any(job.keep_reading for job in jobs):
-        return values, None
+    if before is None or not reading.prepared:
+        return values, before
+    # If what was prepared is too much to keep, the recording alone is still worth it.
+    return values, _pickled(reading, most_bytes) or before
+
+
+def _pickled(reading: Reading, most_bytes: int) -> bytes | None:
+    """Return None for a reading that is too large or cannot be pickled. It will be read again."""
     buffer = _BoundedBuffer(most_bytes)
-    # Whatever is too large, or cannot be pickled, is simply read again.
     outcome = attempt(partial(pickle.dump, reading, buffer, pickle.HIGHEST_PROTOCOL))
-    return values, None if isinstance(outcome, Failure) else buffer.getvalue()
+    return None if isinstance(outcome, Failure) else buffer.getvalue()
 
 
 class _BoundedBuffer(io.BytesIO):

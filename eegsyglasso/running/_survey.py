@@ -34,7 +34,7 @@ def survey(bands: Mapping[str, BandProgress], roster: Roster, runner: JobRunner)
         for subject, setup in setups[name].items():
             # A subject that has a stored result will probably not be fitted again.
             will_fit = not (band.folder_of(subject) / storage.RESULT).exists()
-            work = partial(_overview, settings=setup.applied_to(band.settings), will_fit=will_fit)
+            work = partial(_overview, settings=setup.applied_to(band.settings))
             jobs.append(Job(name, roster.entries[subject], work, keep_reading=will_fit))
 
     outcomes: dict[str, dict[str, Any]] = {name: {} for name in bands}
@@ -78,9 +78,7 @@ def describe(entry: Entry, recording: Recording) -> dict[str, Any]:
     }
 
 
-def _overview(
-    entry: Entry, reading: Reading, settings: Settings, will_fit: bool
-) -> Overview | _LacksCondition:
+def _overview(entry: Entry, reading: Reading, settings: Settings) -> Overview | _LacksCondition:
     """Look at a recording without fitting it. This runs in a worker."""
     recording = reading.recording
     if entry.selects_trials:
@@ -89,7 +87,7 @@ def _overview(
             return _LacksCondition(present)
 
     settings = entry.with_own_trials(settings, recording.continuous)
-    if will_fit and settings.clean:
+    if reading.will_be_kept and settings.clean:
         # To judge the channels, a survey filters and cleans them, so the fit can start from that.
         with threadpool_limits(1):  # as in `analyze`, so that the digits are the same
             reading.prepared[settings], found = preprocessing.prepare_with_survey(
