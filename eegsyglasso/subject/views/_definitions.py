@@ -3,7 +3,8 @@
 To add a view, add one entry to `_DEFINITIONS`, and describe it in docs/views.md:
 
 - a `FitView` if it follows from the fitted model. Every result then has it, stored ones too;
-- an `OptionalView` if it is measured on the trials. ``--view`` offers it, and results store it.
+- an `OptionalView` if it is measured on the trials. ``--view`` takes it, and results store it.
+  Only that option's help text, in cli/_options.py, lists the names by hand.
 """
 
 from functools import partial
