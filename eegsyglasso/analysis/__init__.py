@@ -4,7 +4,7 @@
 # `subject`, `groups` and `simulation`.
 from ..groups import Comparison, GroupGraph, Study, compare_groups, load_study
 from ..simulation import planted_graph, simulate_cohort, simulate_head
-from ..subject import CouplingFeatures, Result, analyze, load_result
+from ..subject import CouplingFeatures, Result, Spectra, analyze, load_result
 from . import measures
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "CouplingFeatures",
     "GroupGraph",
     "Result",
+    "Spectra",
     "Study",
     "analyze",
     "compare_groups",

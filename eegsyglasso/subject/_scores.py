@@ -41,11 +41,11 @@ def measures_for_cap(labels: Sequence[str], positions: Array) -> list[str]:
     placed, frontal = regions != "unknown", regions == "frontal"
 
     def has_edges(members: np.ndarray) -> bool:
-        return np.count_nonzero(members) >= 2
+        return int(members.sum()) >= 2
 
     def has_two_sides(members: np.ndarray) -> bool:
         # With only one electrode on each side, the one possible edge is its own mirror image.
-        return {-1, 1} <= set(sides[members]) and np.count_nonzero(members) >= 3
+        return {-1, 1} <= set(sides[members]) and int(members.sum()) >= 3
 
     is_meaningful = {
         "asymmetry": has_two_sides(placed & has_mirror_image),

@@ -70,7 +70,7 @@ class Spectra:
     @property
     def band_power(self) -> Array:
         """Each node's density integrated over the band, in `unit`, shape (n_nodes,)."""
-        return self.cross_spectrum.diagonal().real.copy()
+        return self.cross_spectrum.diagonal().real.astype(float)
 
     @property
     def induced_cross_spectrum(self) -> ComplexArray:
@@ -150,7 +150,7 @@ def _frequencies_and_shares(
     A bin on a limit counts half. Band power then does not depend on the length of the trials, and
     neighbouring bands add up.
     """
-    frequencies = np.fft.rfftfreq(n_samples, 1 / sfreq)
+    frequencies = np.fft.rfftfreq(n_samples, 1 / sfreq).astype(float)
     half_bin = frequencies[1] / 2
     starts = np.maximum(frequencies - half_bin, 0)
     ends = np.minimum(frequencies + half_bin, sfreq / 2)

@@ -45,7 +45,7 @@ def lagged_coupling(prepared: "Prepared", settings: Settings) -> LaggedCoupling:
     has_onsets = onsets is not None
     if onsets is None:
         # The trials may well be consecutive. If not, the test in frequency is still valid.
-        onsets = duration * np.arange(len(coefficients))
+        onsets = duration * np.arange(len(coefficients), dtype=float)
     conditions = list(prepared.trials.values())
     coefficients, onsets = _induced_in_order_of_time(coefficients, conditions, onsets)
     starts = block_starts(len(coefficients), onsets if has_onsets else None, duration)
