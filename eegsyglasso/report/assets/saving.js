@@ -10,7 +10,7 @@ function addSaveButtons(figure) {
   const asPdf = html("button", { type: "button", title: hint }, "PDF");
   asSvg.addEventListener("click", () => saveSvg(figure));
   asPdf.addEventListener("click", () => savePdf(figure));
-  figure.querySelector(".caption").after(html("span", { class: "save" }, "Save as", asSvg, asPdf));
+  figure.querySelector("figcaption").append(html("span", { class: "save" }, "Save as", asSvg, asPdf));
 }
 
 function journalWidth(figure) {

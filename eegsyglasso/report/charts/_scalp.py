@@ -1,7 +1,7 @@
 """Edges between electrodes, or a value at each, on a head seen from above with the nose up."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ _CENTRE = np.array([_WIDTH / 2, 224])
 _THINNEST, _THICKEST = 1.1, 5.0
 _LARGEST_LABEL = 12
 _OUTER_LABEL, _OUTER_LABEL_WIDTH = 9, 70  # of electrodes on a circle
+_MOST_COVERED = 0.13  # the share of the head's area that edges may cover
 _ARROW_LENGTH = 9
 _DARK = 0.7  # Beyond this share of the colour scale, a disc is too dark for a black label.
 
@@ -81,6 +82,7 @@ class Line:
     curve: str
     arrowhead: str | None
     width: float
+    length: float
     colour: str
     dashed: bool
 
@@ -155,7 +157,7 @@ def graph_chart(
     """
     if largest is None:
         largest = max((np.abs(own.values).max(initial=0) for own in edges), default=0)
-    lines = [line for own in edges for line in _lines(cap, own, largest)]
+    lines = _thinned([line for own in edges for line in _lines(cap, own, largest)])
     entries = [own.key_entry for own in edges]
     if width_label is not None and lines:
         entries.append(KeyEntry(f"width: {width_label}, up to {largest:.2g}", "none", "none"))
@@ -247,9 +249,26 @@ def _lines(cap: Cap, edges: Edges, largest: float) -> list[Line]:
         if edges.arrows:
             forwards = curve if edges.values[index] > 0 else curve[::-1]
             curve, arrowhead = _arrow(forwards, cap.radius)
-        pair = int(edges.pairs[index])
-        lines.append(Line(pair, _path(curve), arrowhead, width, edges.colour, edges.dashed))
+        lines.append(
+            Line(
+                pair=int(edges.pairs[index]),
+                curve=_path(curve),
+                arrowhead=arrowhead,
+                width=width,
+                length=float(np.linalg.norm(curve[-1] - curve[0])),
+                colour=edges.colour,
+                dashed=edges.dashed,
+            )
+        )
     return lines
+
+
+def _thinned(lines: list[Line]) -> list[Line]:
+    """Thin all lines alike, if they are so many and long that they would merge into a blot."""
+    covered = sum(line.width * line.length for line in lines) / (np.pi * _HEAD_RADIUS**2)
+    if covered <= _MOST_COVERED:
+        return lines
+    return [replace(line, width=line.width * _MOST_COVERED / covered) for line in lines]
 
 
 def _arrow(curve: Array, radius: float) -> tuple[Array, str]:

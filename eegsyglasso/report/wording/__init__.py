@@ -36,6 +36,7 @@ from ._methods import Methods, cohort_methods, further_analyses, subject_methods
 from ._quality import (
     convergence_sentence,
     doubts,
+    doubts_sentence,
     quality_remarks,
     rejection_sentence,
     skipped_files,
@@ -113,6 +114,7 @@ __all__ = [
     "design_title",
     "direction_label",
     "doubts",
+    "doubts_sentence",
     "effect_label",
     "fit_warnings",
     "further_analyses",

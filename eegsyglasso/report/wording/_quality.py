@@ -32,6 +32,17 @@ def doubts(remarks: Remarks) -> list[str]:
     return of_kind(remarks.notes, "artefact", "quality", "view", "fit")
 
 
+def doubts_sentence(remarks: Mapping[str, Remarks]) -> str:
+    """Count the subjects whose data or fit is in question. What holds for all sets none apart."""
+    n_subjects = sum(bool(doubts(own)) for own in remarks.values())
+    if n_subjects in (0, len(remarks)):
+        return ""
+    return (
+        f"There is a remark on the data or the fit of {n_subjects} of the {len(remarks)} subjects. "
+        "To find them, sort the table under People by its last column."
+    )
+
+
 def skipped_files(reasons: Iterable[tuple[str, str]]) -> list[str]:
     """Name each skipped file with its cause, but only count the harmless duplicates."""
     rows = list(reasons)

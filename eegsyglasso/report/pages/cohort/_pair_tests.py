@@ -120,7 +120,7 @@ class PairTests:
         )
         return f"{text} {wording.DISCOUNTED}" if self.beyond_power and self.is_discounted else text
 
-    def scalp(self, caption: str = "") -> Figure:
+    def scalp(self, caption: str) -> Figure:
         """Draw the pairs that pass, or else the largest effects, dashed."""
         if self.n_passing:
             edges = self._passing_edges()
@@ -156,7 +156,7 @@ class PairTests:
         if self.view.antisymmetric and self._signed:
             caption += " The colour is the effect on the phase lead of the row over the column."
         return [
-            self.scalp("Click an edge, or two electrodes in turn."),
+            self.scalp("The pairs on the scalp."),
             Figure(self._file_name("matrix"), caption, script=self._script("matrix")),
             Figure(self._file_name("people"), script=self._script("pair")),
         ]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from .... import plotting
 from ...._types import Array
@@ -165,7 +165,9 @@ def _spectra(analysis: Analysis, power: Power) -> Figure:
 def _mean_curve(name: str, colour: str, frequencies: Array, spectra: Array) -> charts.Series:
     mean, interval = spectra.mean(axis=0), None
     if len(spectra) > 1:
-        margin = stats.t.ppf((1 + _CONFIDENCE) / 2, len(spectra) - 1) * stats.sem(spectra, axis=0)
+        standard_error = spectra.std(axis=0, ddof=1) / np.sqrt(len(spectra))
+        # This is the quantile of Student's t, without the slow import of scipy.stats.
+        margin = special.stdtrit(len(spectra) - 1, (1 + _CONFIDENCE) / 2) * standard_error
         interval = (mean - margin, mean + margin)
     return charts.Series(f"{name} (n = {len(spectra)})", colour, frequencies, mean, interval)
 

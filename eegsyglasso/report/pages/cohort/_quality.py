@@ -63,7 +63,11 @@ def _panel(analysis: Analysis) -> Panel:
     ]
     return Panel(
         title=analysis.title("the recordings"),
-        paragraphs=[wording.rejection_sentence(subjects), wording.convergence_sentence(subjects)],
+        paragraphs=[
+            wording.rejection_sentence(subjects),
+            wording.convergence_sentence(subjects),
+            wording.doubts_sentence(analysis.comparison.remarks),
+        ],
         tables=[_table(analysis)],
         lists=[
             Sentences("In every subject", shared),

@@ -143,7 +143,7 @@ class ViewValues:
             title=self.fit.title(self.view.label),
             paragraphs=[self.sentence()],
             figures=[
-                self.scalp("Click an edge, or two electrodes in turn."),
+                self.scalp("The pairs on the scalp."),
                 Figure(f"{name}_matrix", caption, script={"draw": "matrix", "matrix": self.number}),
                 Figure(f"{name}_pair", script={"draw": "pairList", "matrix": self.number}),
             ],
