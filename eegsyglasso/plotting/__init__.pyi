@@ -25,7 +25,6 @@ from ._drawing.text import literal as literal
 from ._lagged import plot_lagged as plot_lagged
 from ._measures import plot_measures as plot_measures
 from ._pair import plot_pair as plot_pair
-from ._people import level_colour as level_colour
 from ._people import measures_to_show as measures_to_show
 from ._power import plot_power as plot_power
 from ._scalp import plot_consensus as plot_consensus

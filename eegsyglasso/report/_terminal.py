@@ -45,6 +45,8 @@ def _cohort_findings(contents: CohortContents, detailed: bool) -> list[str]:
     lines += wording.answer_caveats(contents.designs)
     if detailed and (sources := wording.sources_sentence(contents)):
         lines.append(f"Where in the brain: {sources}")
+    if detailed and contents.prediction is not None:
+        lines += filter(None, [wording.prediction_sentence(contents.prediction)])
     return lines
 
 

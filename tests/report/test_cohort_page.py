@@ -173,7 +173,7 @@ def test_a_caveat_stands_once_however_many_bands_there_are(contents_of, text_of)
         comparisons=over_bands(dict.fromkeys(bands, contents.first)),
     )
     text = text_of(cohort_page(several))
-    assert text.count("ambiguous by half a cycle") == text.count("rough head") == 1
+    assert text.count("depends on the polarity") == text.count("rough head") == 1
     assert "widened to the 2 bands" in text and "Lagged coupling, theta (4–8 Hz)" in text
 
 

@@ -84,4 +84,7 @@ def test_the_prediction_shows_its_table_and_whether_coupling_adds(contents_of, t
     together = prediction.table.set_index("features").loc["all"]
     assert f"All together {wording.number(together['r'])}" in section
     assert ("Coupling adds to band power" in section) == prediction.adds_to_power
+    assert f"Prediction: r = {together['r']:.2f}" in cohort_summary(
+        replace(contents, prediction=prediction)
+    )
     assert "Predicting a new person's score" in section

@@ -85,20 +85,19 @@ def _coupling_panel(sources: _Sources) -> Panel:
         paragraphs=[" ".join(wording.source_sentences(cortex, sources.signs))],
         figures=drawn,
         tables=[_coupling_table(cortex.couplings)],
-        lists=[Sentences("Notes", cortex.notes)],
         shown_for=sources.shown_for,
     )
 
 
 def _coupling_table(couplings: pd.DataFrame) -> Table:
     pairs = list(couplings.itertuples())
-    columns = []
-    for end, heading in (("a", "One source"), ("b", "The other")):
-        columns += [
-            (heading, [_source(pair, end) for pair in pairs]),
-            ("Fit", number_column(couplings[f"fit_{end}"])),
-        ]
-    columns += [
+    columns = [
+        (
+            "One source" if couplings["located"].any() else "Pattern",
+            [_source(pair, "a") for pair in pairs],
+        ),
+        ("The other", [_source(pair, "b") for pair in pairs]),
+        ("Fit of each source", [_fits(pair) for pair in pairs]),
         ("t", number_column(couplings["t"])),
         ("Family-wise p", [*map(p_cell, couplings["p_value"])]),
         ("Beyond power, p", [*map(p_cell, couplings["p_beyond_power"])]),
@@ -109,7 +108,7 @@ def _coupling_table(couplings: pd.DataFrame) -> Table:
             " After a region come the source's MNI coordinates, and how far it moves when the data "
             "is resampled."
         )
-    return Table.from_columns("Pairs of sources, the strongest first", columns, footnote=footnote)
+    return Table.from_columns("Lagged couplings, the strongest first", columns, footnote=footnote)
 
 
 def _source(pair: Any, end: str) -> Cell:
@@ -120,12 +119,18 @@ def _source(pair: Any, end: str) -> Cell:
     return Cell(getattr(pair, f"region_{end}"), f"({place}) ± {radius} mm")
 
 
+def _fits(pair: Any) -> Cell:
+    fits = [wording.with_decimals(fit, 2) for fit in (pair.fit_a, pair.fit_b)]
+    return Cell(wording.MISSING if wording.MISSING in fits else " and ".join(fits))
+
+
 def _power_panel(sources: _Sources) -> Panel:
     return Panel(
         title=f"Power by region{sources.title_ending}",
         paragraphs=[wording.region_power_sentence(sources.cortex, sources.signs)],
         figures=sources.figures("plot_region_power", "Power by region, on the inflated cortex"),
         tables=[_power_table(sources.cortex)],
+        lists=[Sentences("Notes on the sources and the regions", sources.cortex.notes)],
         shown_for=sources.shown_for,
     )
 

@@ -7,7 +7,7 @@ from ...subject import Pairs, Result, pair_name
 from ._design import band_phrase
 from ._text import LEVEL, counted, joined
 
-ARROW_CAVEAT = "An arrow does not show which end drives the other."
+ARROW_CAVEAT = "An arrow's direction is ambiguous by half a cycle."
 HEAD_CAVEAT = "A sphere is a rough head, so an edge that it does not give is no proof of coupling."
 
 _LIKE_NOISE = 0.9  # a correlation of two lag profiles

@@ -12,7 +12,7 @@ from ._design import compared_noun, is_change_between_groups, is_signed, predict
 from ._text import LEVEL, capitalized, counted, joined, p_equals, passes, with_decimals
 
 if TYPE_CHECKING:
-    from ...prediction import Gain
+    from ...prediction import Gain, Prediction
 
 DISCOUNTED = (
     "This does not count towards the answer: where power separates people so well, the threshold "
@@ -112,6 +112,23 @@ def prediction_title(comparison: Comparison) -> str:
     if comparison.design in ("paired", "repeated"):
         return "Predicting which of a new person's recordings is which"
     return "Predicting a new person's group"
+
+
+def prediction_sentence(prediction: "Prediction") -> str:
+    """Quote how well all features together predict beside power alone, in the best band."""
+    table, score = prediction.table, prediction.score
+    together = table[table["features"] == "all"].dropna(subset=score)
+    if together.empty:
+        return ""
+    best, where = together.loc[together[score].idxmax()], ""
+    if "band" in table:
+        table, where = table[table["band"] == best["band"]], f" in {best['band']}, the best band"
+    name = "AUC" if score == "auc" else "r"
+    text = f"Prediction{where}: {name} = {with_decimals(best[score], 2)}"
+    text += f" ({p_equals(best['p_adjusted'])})"
+    for alone in table.loc[table["features"] == "power", score]:
+        text += f", and {with_decimals(alone, 2)} from power alone"
+    return f"{text}."
 
 
 def gain_sentence(gain: "Gain | None", score: str) -> str:

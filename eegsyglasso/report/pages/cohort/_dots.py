@@ -25,13 +25,19 @@ def design_data(comparison: Comparison) -> dict[str, Any]:
             comparison, plan.with_equal_recordings() if plan.recordings_follow_design else plan
         ),
         "levels": list(plan.levels) or ["all"],
-        "colours": [plotting.level_colour(comparison, level) for level in plan.levels or ["all"]],
+        "colours": [level_colour(comparison, level) for level in plan.levels or ["all"]],
         "note": dots_note(comparison),
         "levelHeading": "Condition" if paired else "Group",
         "paired": paired,
         "change": change,
         "predictor": None if plan.predictor_values is None else wording.predictor_name(comparison),
     }
+
+
+def level_colour(comparison: Comparison, level: str) -> str:
+    """Return the colour of a group or condition. The first is orange, as a positive effect is."""
+    names = list(dict.fromkeys([*plan_of(comparison).levels, *comparison.groups, level]))
+    return plotting.group_colour(names.index(level))
 
 
 def dots_note(comparison: Comparison, beyond_power: bool = False) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .... import plotting
+from ...._types import Array
 from ....groups import Comparison, GroupGraph
 from ....subject import MEASURES
 from ... import charts, wording
@@ -24,6 +25,7 @@ from .._parts import (
     p_cell,
 )
 from ._analysis import Analysis
+from ._dots import level_colour
 
 _LEAST_SHARE = 0.5  # of a group's subjects, who must have an edge for it to be drawn
 _MOST_GROUPS = 6
@@ -47,24 +49,27 @@ def graphs_section(contents: CohortContents, analyses: Sequence[Analysis]) -> Se
 def consensus_figures(analysis: Analysis) -> list[Figure]:
     """Draw the edges that most of a group's subjects have, for each group."""
     comparison = analysis.comparison
-    weights = {group.title: group.weights for group in comparison.groups.values()}
-    if not weights and comparison.subjects["converged"].any():
-        fitted = couplings_of(comparison, "graph")[comparison.subjects["converged"]]
-        weights = {f"All {len(fitted)} subjects": fitted}
-    figures = []
-    for number, (title, own) in enumerate(list(weights.items())[:_MOST_GROUPS]):
-        shares = (own != 0).mean(axis=0)
-        pairs = np.flatnonzero(shares >= _LEAST_SHARE)
-        edges = charts.Edges(title, plotting.group_colour(number), pairs, shares[pairs])
-        caption = (
-            f"{title}: the {wording.counted(len(pairs), 'edge')} that at least "
-            f"{_LEAST_SHARE:.0%} of the subjects have."
-        )
-        chart = charts.graph_chart(
-            analysis.cap, [edges], caption, regions=True, width_label="share of subjects"
-        )
-        figures.append(Figure(analysis.file_name(f"consensus_{number + 1}"), caption, chart))
-    return figures
+    groups = list(comparison.groups.values())[:_MOST_GROUPS]
+    if groups:
+        return [_consensus(analysis, own.name, own.title, own.weights) for own in groups]
+    fitted = couplings_of(comparison, "graph")[comparison.subjects["converged"]]
+    if not len(fitted):
+        return []
+    return [_consensus(analysis, "all", f"All {wording.counted(len(fitted), 'subject')}", fitted)]
+
+
+def _consensus(analysis: Analysis, level: str, title: str, weights: Array) -> Figure:
+    shares = (weights != 0).mean(axis=0)
+    pairs = np.flatnonzero(shares >= _LEAST_SHARE)
+    edges = charts.Edges(title, level_colour(analysis.comparison, level), pairs, shares[pairs])
+    caption = (
+        f"{title}: the {wording.counted(len(pairs), 'edge')} that at least {_LEAST_SHARE:.0%} of "
+        "the subjects have."
+    )
+    chart = charts.graph_chart(
+        analysis.cap, [edges], caption, regions=True, width_label="share of subjects"
+    )
+    return Figure(analysis.file_name(f"consensus_{level}"), caption, chart)
 
 
 def measure_data(comparison: Comparison) -> dict[str, Any]:
@@ -99,9 +104,12 @@ def _consensus_panel(analysis: Analysis, density: float) -> Panel:
 def _lag_profiles(analysis: Analysis, groups: Sequence[GroupGraph]) -> Figure:
     curves = [
         charts.Series(
-            group.title, plotting.group_colour(number), group.lags_ms, group.lag_profiles.mean(0)
+            group.title,
+            level_colour(analysis.comparison, group.name),
+            group.lags_ms,
+            group.lag_profiles.mean(0),
         )
-        for number, group in enumerate(groups)
+        for group in groups
     ]
     noise = groups[0].noise_profiles.mean(axis=0)
     if np.isfinite(noise).all():

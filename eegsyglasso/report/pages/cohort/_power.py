@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .... import plotting
 from ...._types import Array
 from ....groups import Comparison, Power
 from ... import charts, wording
@@ -16,6 +15,7 @@ from .._data import json_numbers
 from .._parts import Cell, Figure, Panel, Section, Table, number_column, p_cell
 from .._spectra import decibels, shown_frequencies, spectrum_label
 from ._analysis import Analysis
+from ._dots import level_colour
 
 _CONFIDENCE = 0.95
 _TABLE_ROWS = 10
@@ -146,9 +146,7 @@ def _spectra(analysis: Analysis, power: Power) -> Figure:
         if wording.is_change_between_groups(analysis.comparison):
             label = f"Change in power (dB), {wording.change_name(analysis.comparison)}"
     curves = [
-        _mean_curve(
-            name, plotting.level_colour(analysis.comparison, name), power.frequencies[shown], sample
-        )
+        _mean_curve(name, level_colour(analysis.comparison, name), power.frequencies[shown], sample)
         for name, sample in samples.items()
         if len(sample)
     ]

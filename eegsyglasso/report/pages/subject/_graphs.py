@@ -10,10 +10,10 @@ from ... import charts, wording
 from ..._contents import SubjectContents
 from .._drawn_graph import coupling_edges
 from .._parts import Cell, Figure, Panel, Section, Table, number_cell
-from ._fit import Fit
+from ._band_fit import BandFit
 
 
-def graphs_section(fits: Sequence[Fit], contents: SubjectContents) -> Section:
+def graphs_section(fits: Sequence[BandFit], contents: SubjectContents) -> Section:
     """Return the section."""
     panels = [_electrode_panel(fit) for fit in fits]
     if any(fit.result.conduction_factor is not None for fit in fits):
@@ -26,7 +26,7 @@ def graphs_section(fits: Sequence[Fit], contents: SubjectContents) -> Section:
     return Section("graphs", "Graphs", panels)
 
 
-def time_figure(fit: Fit) -> Figure:
+def time_figure(fit: BandFit) -> Figure:
     """Draw the graph over time beside that of white noise."""
     result = fit.result
     chart = charts.time_graph_chart(
@@ -36,7 +36,7 @@ def time_figure(fit: Fit) -> Figure:
     return Figure(fit.file_name("temporal"), caption, chart)
 
 
-def _electrode_panel(fit: Fit) -> Panel:
+def _electrode_panel(fit: BandFit) -> Panel:
     result, figures = fit.result, []
     if result.conduction_factor is not None:
         pairs = Pairs(result.labels)
@@ -63,7 +63,7 @@ def _electrode_panel(fit: Fit) -> Panel:
     )
 
 
-def _time_panel(fit: Fit) -> Panel:
+def _time_panel(fit: BandFit) -> Panel:
     result = fit.result
     lags = 1000 * np.arange(1, len(result.times)) / result.sfreq
     figures = [time_figure(fit)]
@@ -85,7 +85,7 @@ def _time_panel(fit: Fit) -> Panel:
     )
 
 
-def _trial_panel(fit: Fit, contents: SubjectContents) -> Panel:
+def _trial_panel(fit: BandFit, contents: SubjectContents) -> Panel:
     name, title, figures = fit.file_name("trials"), fit.title("the graph over trials"), []
     if png := contents.images.get(f"{name}.png"):
         figures.append(Figure(name, f"{title}.", charts.image_chart(png, title)))
@@ -96,7 +96,7 @@ def _trial_panel(fit: Fit, contents: SubjectContents) -> Panel:
     return Panel(title=title, paragraphs=[text], figures=figures, shown_for=fit.choices)
 
 
-def _measure_panel(fit: Fit) -> Panel:
+def _measure_panel(fit: BandFit) -> Panel:
     result = fit.result
     rows = [
         [Cell(*MEASURES[name]), number_cell(fit.measures[name])]

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from ... import wording
 from ..._contents import SubjectContents
 from .._parts import Cell, Figure, Lead, Table
-from ._fit import Fit
+from ._band_fit import BandFit
 from ._graphs import time_figure
 from ._where import ViewValues
 
 
-def first_screen(fit: Fit, views: Sequence[ViewValues], contents: SubjectContents) -> Lead:
+def first_screen(fit: BandFit, views: Sequence[ViewValues], contents: SubjectContents) -> Lead:
     """Return one band's question, answer, findings, warnings and main figures."""
     result = fit.result
     own = [view for view in views if view.fit is fit]
@@ -31,7 +31,7 @@ def first_screen(fit: Fit, views: Sequence[ViewValues], contents: SubjectContent
     )
 
 
-def _main_figures(fit: Fit, graph: ViewValues, lagged: ViewValues | None) -> list[Figure]:
+def _main_figures(fit: BandFit, graph: ViewValues, lagged: ViewValues | None) -> list[Figure]:
     scalp = graph.scalp("The graph over electrodes.")
     if fit.result.settings.preset == "paper" or lagged is None:
         return [scalp, time_figure(fit)]
@@ -42,7 +42,7 @@ def _main_figures(fit: Fit, graph: ViewValues, lagged: ViewValues | None) -> lis
 
 
 def _findings(
-    fit: Fit, graph: ViewValues, lagged: ViewValues | None, contents: SubjectContents
+    fit: BandFit, graph: ViewValues, lagged: ViewValues | None, contents: SubjectContents
 ) -> Table:
     result = fit.result
     electrodes = wording.counted(len(graph.strongest), "edge")

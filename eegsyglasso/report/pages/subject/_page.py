@@ -6,7 +6,7 @@ from .._cortex import cortex_section
 from .._data import electrode_data, page_file, script_data
 from .._methods import methods_section
 from .._parts import Page, band_choice
-from ._fit import Fit
+from ._band_fit import BandFit
 from ._graphs import graphs_section
 from ._lead import first_screen
 from ._signal import power_section, quality_section
@@ -17,7 +17,9 @@ def subject_page(contents: SubjectContents) -> bytes:
     """Return the content of one subject's ``report.html``."""
     several = len(contents.results) > 1
     fits = [
-        Fit(band, result, charts.Cap(result.labels, result.positions, result.simulated), several)
+        BandFit(
+            band, result, charts.Cap(result.labels, result.positions, result.simulated), several
+        )
         for band, result in contents.results.items()
     ]
     views = view_values(fits)

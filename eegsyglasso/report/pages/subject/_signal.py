@@ -12,25 +12,25 @@ from ... import charts, wording
 from ..._contents import SubjectContents
 from .._parts import Cell, Figure, Panel, Section, Sentences, Table
 from .._spectra import decibels, shown_frequencies, spectrum_label
-from ._fit import Fit
+from ._band_fit import BandFit
 
 _MICROVOLTS = 1e6  # in a volt
 
 
-def power_section(fits: Sequence[Fit]) -> Section | None:
+def power_section(fits: Sequence[BandFit]) -> Section | None:
     """Return the section, unless the result was stored without its spectra."""
     panels = [_power_panel(fit, fit.result.spectra) for fit in fits if fit.result.spectra]
     return Section("power", "Power", panels) if panels else None
 
 
-def quality_section(fits: Sequence[Fit], contents: SubjectContents) -> Section:
+def quality_section(fits: Sequence[BandFit], contents: SubjectContents) -> Section:
     """Return the section."""
     notes = Sentences("Notes on the run", wording.run_notes(contents))
     panels = [*map(_quality_panel, fits), Panel(lists=[notes])]
     return Section("quality", "Data quality", panels)
 
 
-def _power_panel(fit: Fit, spectra: Spectra) -> Panel:
+def _power_panel(fit: BandFit, spectra: Spectra) -> Panel:
     result = fit.result
     shown = shown_frequencies(spectra.frequencies, spectra.band)
     density = spectra.density[:, shown]
@@ -64,7 +64,7 @@ def _power_panel(fit: Fit, spectra: Spectra) -> Panel:
     )
 
 
-def _quality_panel(fit: Fit) -> Panel:
+def _quality_panel(fit: BandFit) -> Panel:
     result = fit.result
     warned = wording.fit_warnings(result)
     remarks = [remark for remark in wording.quality_remarks(result) if remark not in warned]
@@ -81,7 +81,7 @@ def _quality_panel(fit: Fit) -> Panel:
     )
 
 
-def _facts(fit: Fit) -> Table:
+def _facts(fit: BandFit) -> Table:
     result, rows = fit.result, []
     if (quality := result.signal_quality) is not None:
         measured = [
@@ -107,7 +107,7 @@ def _facts(fit: Fit) -> Table:
     return Table("What was measured", ["What", "Value"], rows)
 
 
-def _blink_figures(fit: Fit) -> list[Figure]:
+def _blink_figures(fit: BandFit) -> list[Figure]:
     """Draw the mean blink at the electrode where it is largest, if there were blinks."""
     quality = fit.result.signal_quality
     if quality is None or quality.blink_times is None or quality.blink_before is None:

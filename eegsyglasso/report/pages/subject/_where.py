@@ -14,7 +14,7 @@ from ... import charts, wording
 from .._data import Matrix
 from .._drawn_graph import coupling_edges
 from .._parts import Cell, Choice, Figure, Panel, Section, Table, number_column, p_cell
-from ._fit import Fit
+from ._band_fit import BandFit
 
 _MOST_EDGES = 60  # that a scalp shows of a view which has a value for every pair
 _TABLE_ROWS = 10
@@ -24,7 +24,7 @@ _TABLE_ROWS = 10
 class ViewValues:
     """One view of one fit. `number` is its place among the page's matrices."""
 
-    fit: Fit
+    fit: BandFit
     view: View
     number: int
 
@@ -152,7 +152,7 @@ class ViewValues:
         )
 
 
-def view_values(fits: Sequence[Fit]) -> list[ViewValues]:
+def view_values(fits: Sequence[BandFit]) -> list[ViewValues]:
     """Return every view that each fit has."""
     available = [
         (fit, view) for fit in fits for view in VIEWS.values() if view.is_available(fit.result)

@@ -8,7 +8,7 @@ from ... import charts, wording
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class BandFit:
     """A result. If the report has `several_bands`, titles and file names must name the band."""
 
     band: str
