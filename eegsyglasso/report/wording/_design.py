@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..._settings import BANDS
 from ...groups import Comparison
+from ...plotting import has_sign
 from .._contents import CohortContents, plan_of
 from ._text import capitalized, counted, joined, level_name
 
@@ -13,11 +14,6 @@ MOST_NAMED_BANDS = 2  # in a question or an answer, which must stay short
 def is_change_between_groups(comparison: Comparison) -> bool:
     """Tell whether the design compares groups in their change from one condition to the other."""
     return bool(comparison.within) and comparison.design in ("groups", "omnibus")
-
-
-def is_signed(comparison: Comparison) -> bool:
-    """Tell whether an effect has a direction. Among three or more levels it has none."""
-    return comparison.design not in ("omnibus", "repeated")
 
 
 def compared_noun(comparison: Comparison) -> str:
@@ -159,14 +155,14 @@ def effect_label(comparison: Comparison) -> str:
     """Name the effect size that the design's tests give."""
     if comparison.design == "predictor":
         return "correlation r"
-    return "Hedges' g" if is_signed(comparison) else "partial η²"
+    return "Hedges' g" if has_sign(comparison) else "partial η²"
 
 
 def direction_label(comparison: Comparison) -> str:
     """Say what a positive effect is, such as "patients minus controls"."""
     if comparison.design == "predictor":
         return f"with {predictor_name(comparison)}"
-    if is_signed(comparison):
+    if has_sign(comparison):
         return " minus ".join(level_names(comparison))
     return f"among {joined(level_names(comparison))}"
 

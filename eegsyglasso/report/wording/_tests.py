@@ -7,8 +7,9 @@ import pandas as pd
 
 from ..._types import Array
 from ...groups import Comparison, Power
+from ...plotting import has_sign
 from ...subject import MEASURES, View, pair_name
-from ._design import compared_noun, is_change_between_groups, is_signed, predictor_name, sign_labels
+from ._design import compared_noun, is_change_between_groups, predictor_name, sign_labels
 from ._text import LEVEL, capitalized, counted, joined, p_equals, passes, with_decimals
 
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ def view_sentence(
     text += "and " if passes(p_value) == bool(len(passing_effects)) else "but "
     text += passing_phrase(len(passing_effects), n_pairs)
     # In an antisymmetric view, a sign only tells which electrode of the pair is named first.
-    if len(passing_effects) and is_signed(comparison) and not view.antisymmetric:
+    if len(passing_effects) and has_sign(comparison) and not view.antisymmetric:
         text += f" ({_by_sign(comparison, passing_effects)})"
     if passes(p_value) and not len(passing_effects):
         return f"{text}. The effect is spread thinly, so no one pair should be named."
@@ -88,7 +89,7 @@ def power_sentences(comparison: Comparison, power: Power) -> list[str]:
         if len(effects):
             verb = "passes" if len(effects) == 1 else "pass"
             text = f"In {kind} power, {len(effects)} of {len(tests)} electrodes {verb}"
-            if is_signed(comparison):
+            if has_sign(comparison):
                 text += f" ({_by_sign(comparison, effects)})"
             sentences.append(f"{text}.")
     paragraphs = [" ".join(sentences)]

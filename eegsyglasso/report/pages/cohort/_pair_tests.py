@@ -103,7 +103,7 @@ class PairTests:
 
     @property
     def _signed(self) -> bool:
-        return wording.is_signed(self.comparison)
+        return plotting.has_sign(self.comparison)
 
     @property
     def _effect_name(self) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from .... import plotting
 from ...._types import Array
 from ....groups import Comparison, Power
 from ... import charts, wording
@@ -125,7 +126,7 @@ def _map(analysis: Analysis, power: Power, kind: str) -> Figure:
         analysis.cap,
         tests["effect_size"].to_numpy(dtype=float),
         f"{wording.effect_label(comparison)}, {wording.direction_label(comparison)}",
-        signed=wording.is_signed(comparison),
+        signed=plotting.has_sign(comparison),
         marked=set(passing),
     )
     marks = (

@@ -13,13 +13,17 @@ class BandFit:
 
     band: str
     result: Result
-    cap: charts.Cap
     several_bands: bool
 
     @property
     def choices(self) -> dict[str, str]:
         """What the reader must choose to see it."""
         return {"band": self.band}
+
+    @cached_property
+    def cap(self) -> charts.Cap:
+        """The electrodes, with their places in a chart."""
+        return charts.Cap(self.result.labels, self.result.positions, self.result.simulated)
 
     @cached_property
     def measures(self) -> dict[str, float]:

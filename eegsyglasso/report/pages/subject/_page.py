@@ -1,6 +1,6 @@
 """Put one subject's report together."""
 
-from ... import charts, wording
+from ... import wording
 from ..._contents import SubjectContents
 from .._cortex import cortex_section
 from .._data import electrode_data, page_file, script_data
@@ -16,12 +16,7 @@ from ._where import view_values, where_section
 def subject_page(contents: SubjectContents) -> bytes:
     """Return the content of one subject's ``report.html``."""
     several = len(contents.results) > 1
-    fits = [
-        BandFit(
-            band, result, charts.Cap(result.labels, result.positions, result.simulated), several
-        )
-        for band, result in contents.results.items()
-    ]
+    fits = [BandFit(band, result, several) for band, result in contents.results.items()]
     views = view_values(fits)
     sections = [
         where_section(views),
