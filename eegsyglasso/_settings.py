@@ -127,8 +127,8 @@ class Settings:
     lagged : bool
         Also test each pair of electrodes for coupling at a lag.
     views : sequence of str
-        Also measure these on the same trials: "coh", "imcoh", "wpli", "plv" or "aec". They need
-        the extra ``connectivity``. The analysis checks the names before it starts.
+        Further measures to take on the same trials, such as "coh" or "wpli". The manual's page
+        on views lists them. The analysis checks the names before it starts.
     refit : bool
         Refit the kept edges without penalty.
     trial_graph : bool

@@ -37,8 +37,7 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
     Parameters
     ----------
     kind : str
-        The view, as in `Result.coupling`: "direct", "total", "lagged", "coh", "imcoh", "wpli",
-        "plv" or "aec". The last five need the extra ``connectivity``.
+        Any view that `Result.coupling` can give, such as "direct", "total", "lagged" or "wpli".
     settings : Settings or dict, optional
         By default the preset "study". A dict holds changes to it, such as ``{"band": "beta"}``.
         A `Result` is not fitted again, and keeps its own.
@@ -149,10 +148,10 @@ class CouplingFeatures(TransformerMixin, BaseEstimator):
         view = VIEWS[self.kind]
         with errors_naming(item):
             if isinstance(view, TrialView):
-                matrix = view.from_trials(prepared, settings)
+                matrix = view.measure(prepared, settings)
             else:
                 assert isinstance(view, FitView)
-                matrix = view.from_fit(_fit_or_warn(item.subject, prepared, settings))
+                matrix = view.derive(_fit_or_warn(item.subject, prepared, settings))
         return pairs.values(matrix, prepared.labels)
 
 

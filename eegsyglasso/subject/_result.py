@@ -165,8 +165,8 @@ class Result:
         kind : str
             One of `views`. "direct" is what is left between two electrodes given the others,
             "total" the correlation that the fitted Gaussian implies, and "lagged" the part at a
-            lag, which volume conduction cannot make. "coh", "imcoh", "wpli", "plv" and "aec"
-            are there if `Settings.views` asked for them.
+            lag, which volume conduction cannot make. Others, such as "wpli", are there if
+            `Settings.views` asked for them. The manual's page on views describes them all.
 
         Returns
         -------

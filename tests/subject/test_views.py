@@ -1,4 +1,7 @@
+import re
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -17,6 +20,7 @@ from eegsyglasso import (
     prepare,
     simulate_head,
 )
+from eegsyglasso.cli._options import SETTINGS
 from eegsyglasso.preprocessing import band_pass
 from eegsyglasso.subject import OPTIONAL_VIEWS, VIEWS, Pairs, _analyze
 
@@ -42,7 +46,7 @@ def continuous(samples, ch_names, sfreq):
 
 def measure(view, data, **options):
     settings = Settings(preset="study", **options)
-    return VIEWS[view].from_trials(prepare(data, settings), settings)
+    return VIEWS[view].measure(prepare(data, settings), settings)
 
 
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
@@ -98,7 +102,7 @@ def test_envelope_correlation_finds_a_shared_slow_envelope_and_not_leakage():
 def test_views_survive_storage(fitted, tmp_path):
     fitted.save(tmp_path)
     stored = load_result(tmp_path)
-    assert stored.views == ("direct", "total", "lagged", "coh", "imcoh", "wpli", "plv", "aec")
+    assert stored.views == fitted.views and set(OPTIONAL_VIEWS) < set(stored.views)
     assert stored.settings == fitted.settings and "mne_connectivity" in stored.versions
     assert_equal(stored.optional_views, fitted.optional_views)
 
@@ -107,6 +111,21 @@ def test_views_survive_storage(fitted, tmp_path):
 def test_features_give_the_view_of_a_recording_or_a_result(view, coupled, fitted):
     rows = CouplingFeatures(view).fit_transform([coupled, fitted])
     assert_array_equal(rows, [Pairs(CAP).values(fitted.coupling(view))] * 2)
+
+
+def test_a_definition_need_only_give_the_upper_triangle():
+    def untidy(*_):
+        return np.array([[1, 0.5], [0.3, 1]])
+
+    symmetric, antisymmetric = (replace(VIEWS[v], from_trials=untidy) for v in ("coh", "imcoh"))
+    assert symmetric.measure(None, STUDY).tolist() == [[0, 0.5], [0.5, 0]]
+    assert antisymmetric.measure(None, STUDY).tolist() == [[0, 0.5], [-0.5, 0]]
+
+
+def test_the_manual_and_the_help_name_every_view():
+    manual = (Path(__file__).parents[2] / "docs" / "views.md").read_text(encoding="utf-8")
+    assert [name for name in VIEWS if f"| `{name}` |" not in manual] == []
+    assert set(OPTIONAL_VIEWS) <= set(re.findall(r"\w+", SETTINGS["views"].help))
 
 
 def test_settings_spell_views_one_way():
@@ -119,7 +138,7 @@ def test_settings_spell_views_one_way():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"views": ["pli"]}, "no view 'pli'.*coh, imcoh, wpli, plv, aec"),
+        ({"views": ["pli"]}, "no view 'pli'.*coh, imcoh"),
         ({"views": ["total"]}, "follows from the other settings"),
         ({"views": ["coh"], "band": None}, "needs a band"),
         ({"views": ["coh"]}, r"'coh' needs mne-connectivity.*\[connectivity\]"),

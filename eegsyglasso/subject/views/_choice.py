@@ -42,7 +42,7 @@ def measure_optional_views(
     notes: list[str] = []
     for name in settings.views:
         try:
-            matrices[name] = _OPTIONAL[name].from_trials(prepared, settings)
+            matrices[name] = _OPTIONAL[name].measure(prepared, settings)
         except InputError as error:
             notes.append(Note(f"There is no {VIEWS[name].label}: {error}", "view"))
     return matrices, notes

@@ -41,7 +41,7 @@ def check_band_and_library(name: str, settings: Settings) -> None:
 
 
 def spectral_connectivity(method: str, prepared: "Prepared", settings: Settings) -> Array:
-    """Return one method of ``spectral_connectivity_epochs``, as its mean over the band."""
+    """Return the upper triangle of a ``spectral_connectivity_epochs`` method's band mean."""
     library = import_mne_connectivity(method)
     n_times = len(prepared.times)
     frequencies = np.fft.rfftfreq(n_times, 1 / prepared.sfreq)[1:]  # 0 Hz has no phase.
@@ -64,9 +64,9 @@ def spectral_connectivity(method: str, prepared: "Prepared", settings: Settings)
         faverage=True,
         verbose="error",
     )
-    # The library fills only the lower triangle.
-    lower = np.tril(connectivity.get_data("dense")[:, :, 0], -1)
-    return lower - lower.T if method == "imcoh" else lower + lower.T
+    # The library fills only the lower triangle, and a view needs the upper one.
+    upper = connectivity.get_data("dense")[:, :, 0].T
+    return -upper if method == "imcoh" else upper
 
 
 def _has_room_to_smooth(prepared: "Prepared", settings: Settings) -> bool:
@@ -93,5 +93,4 @@ def envelope_correlation(prepared: "Prepared", _settings: Settings) -> Array:
     analytic = hilbert(prepared.tensor.transpose(0, 2, 1))
     as_one_epoch = analytic.reshape(1, len(analytic), -1)
     connectivity = library.envelope_correlation(as_one_epoch, verbose="error")
-    upper = np.triu(connectivity.get_data("dense")[0, :, :, 0], 1)
-    return upper + upper.T
+    return connectivity.get_data("dense")[0, :, :, 0]

@@ -90,6 +90,11 @@ class View(ABC):
         """Return values of any shape on the scale on which they are tested."""
         return values if self.transform is None else self.transform.apply(values)
 
+    def _mirrored(self, matrix: Array) -> Array:
+        """Return the matrix that the upper triangle implies, exactly, with a zero diagonal."""
+        upper = np.triu(matrix, 1)
+        return upper - upper.T if self.antisymmetric else upper + upper.T
+
 
 @dataclass(frozen=True, kw_only=True)
 class FitView(View):
@@ -98,7 +103,7 @@ class FitView(View):
     Attributes
     ----------
     from_fit : callable
-        Takes a `Fit`, and returns the (node, node) matrix.
+        Takes a `Fit`, and returns a (node, node) matrix. Only its upper triangle is used.
     needs_gaussian : bool
         Whether it exists only for losses that define a Gaussian.
     """
@@ -107,7 +112,11 @@ class FitView(View):
     needs_gaussian: bool = False
 
     def compute(self, result: Analysed) -> Array:
-        return self.from_fit(Fit.of(result))
+        return self.derive(Fit.of(result))
+
+    def derive(self, fit: Fit) -> Array:
+        """Return the (node, node) matrix that a fit implies."""
+        return self._mirrored(self.from_fit(fit))
 
     def is_available(self, result: Analysed) -> bool:
         return self.suits(result.settings)
@@ -133,11 +142,15 @@ class TrialView(View):
     Attributes
     ----------
     from_trials : callable
-        Takes the `Prepared` trials and the settings, and returns the (node, node) matrix. It
-        raises `InputError` if the trials cannot give one.
+        Takes the `Prepared` trials and the settings, and returns a (node, node) matrix. Only its
+        upper triangle is used. It raises `InputError` if the trials cannot give one.
     """
 
     from_trials: Callable[["Prepared", Settings], Array]
+
+    def measure(self, prepared: "Prepared", settings: Settings) -> Array:
+        """Return the (node, node) matrix of the trials, or raise `InputError`."""
+        return self._mirrored(self.from_trials(prepared, settings))
 
     @abstractmethod
     def how_to_request(self) -> str:
