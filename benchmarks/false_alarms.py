@@ -163,8 +163,8 @@ def draw_study(pool: Collection, rows: pd.DataFrame) -> Collection:
         replace(pool.values[row], couplings={name: own[k] for name, own in couplings.items()})
         for k, row in enumerate(rows.index)
     ]
-    means = pool.subjects[list(MEASURES)].mean()
-    rows = rows.assign(**(means + factors * (rows[list(MEASURES)] - means)))
+    measures = rescaled(pool.subjects[list(MEASURES)].to_numpy(float), rows.index, factors)
+    rows = rows.assign(**dict(zip(MEASURES, measures.T, strict=True)))
     return replace(pool, subjects=rows.reset_index(drop=True), values=values)
 
 
@@ -172,14 +172,29 @@ def rescaled_view(
     view: View, values: np.ndarray, rows: pd.Index, factors: np.ndarray
 ) -> np.ndarray:
     """Scale the deviations of some rows from the mean of all, on the scale that is tested."""
-    if view.thresholded:
-        # An absent edge stays absent, so only the shares of those that are present can spread.
-        shares = edge_shares(values)
-        means = shares.sum(axis=0) / np.maximum(np.count_nonzero(shares, axis=0), 1)
-        return np.where(shares[rows] > 0, means + factors * (shares[rows] - means), 0)
-    tested = view.for_testing(values)
-    rescaled = tested.mean(axis=0) + factors * (tested[rows] - tested.mean(axis=0))
-    return rescaled if view.transform is None else np.tanh(rescaled)  # This undoes Fisher's z.
+    tested = edge_shares(values) if view.thresholded else view.for_testing(values)
+    result = rescaled(tested, rows, factors)
+    return result if view.transform is None else np.tanh(result)  # This undoes Fisher's z.
+
+
+def rescaled(values: np.ndarray, rows: pd.Index, factors: np.ndarray) -> np.ndarray:
+    """Scale the deviations of some rows of (subject, feature) values, and keep each mean.
+
+    A value that many subjects share, such as the zero of an absent edge, stays where it is.
+    Moving it would give most of one group a value that nobody in the other has.
+    """
+    moves = np.isfinite(values) & (values != shared_value(values))
+    means = np.sum(values, axis=0, where=moves) / np.maximum(moves.sum(axis=0), 1)
+    return np.where(moves[rows], means + factors * (values[rows] - means), values[rows])
+
+
+def shared_value(values: np.ndarray) -> np.ndarray:
+    """Return each column's zero or median, whichever more subjects have; NaN if no two do."""
+    middle = np.sort(values, axis=0)[len(values) // 2]
+    candidates = np.where(
+        np.sum(values == 0, axis=0) >= np.sum(values == middle, axis=0), 0, middle
+    )
+    return np.where(np.sum(values == candidates, axis=0) > 1, candidates, np.nan)
 
 
 def alarms(comparison: Comparison) -> dict[str, bool]:

@@ -9,7 +9,7 @@ from ._corrections import SIGNIFICANCE_LEVEL, false_discovery_rate, least_tie
 from ._design import Array, Design
 from ._relabel import batches, n_relabellings, observed_labelling
 from ._spread import unequal_spread
-from ._statistic import Statistic
+from ._statistic import Statistic, weighted_p_values
 
 # A summary takes (relabelling, feature) statistics to one number for each relabelling.
 Summary = Callable[[Array], Array]
@@ -53,8 +53,8 @@ def permutation_test(
 ) -> Test:
     """Test each feature, two-sided, and collect the null distributions of summaries of all.
 
-    Where the spread follows the design, the test is run a second time with relabellings that
-    keep that spread. The less favourable outcome counts, so no p-value is below the exact one.
+    Where the spread follows the design, the test is also run with relabellings that keep that
+    spread, and by weighted least squares. The largest of the three p-values counts.
 
     Parameters
     ----------
@@ -154,7 +154,7 @@ def _test(
     seed: int,
     summaries: Mapping[str, Summary],
 ) -> Test:
-    """Test with plain relabellings and, given a spread, with those that keep it."""
+    """Test with plain relabellings and, given a spread, in the two ways that allow for it."""
     statistics = [Statistic(values, design)]
     if spread is not None:
         statistics.append(Statistic(values, design, spread))
@@ -163,9 +163,12 @@ def _test(
     for relabellings in batches(design, n_permutations, seed, batch_size):
         for tally in tallies:
             tally.add(relabellings)
+    p_values = [tally.p_values() for tally in tallies]
+    if spread is not None:
+        p_values.append(weighted_p_values(values, design, spread))
     return Test(
         statistic=tallies[0].observed(),
-        p_values=np.max([tally.p_values() for tally in tallies], axis=0),
+        p_values=np.max(p_values, axis=0),
         nulls={name: np.max([tally.null(name) for tally in tallies], axis=0) for name in summaries},
     )
 

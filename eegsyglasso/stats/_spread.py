@@ -12,6 +12,8 @@ from ._design import FULL_LEVERAGE, Array, Design, orthonormal_basis
 
 # The spread counts as unequal where the evidence against an equal one reaches this level.
 _EVIDENCE_LEVEL = 0.05
+# Many features make even a trifling ratio of spreads significant, and allowing for it costs power.
+_LEAST_RATIO = 1.15
 # A unit that is fitted almost exactly would otherwise dominate a model of logarithms.
 _LEAST_RELATIVE_VARIANCE = 0.01
 
@@ -53,7 +55,11 @@ def _spread_of_units(residuals: Array, design: Design) -> Array | None:
         return None
     deviations = np.ones(len(design))
     deviations[informative] = np.exp(fitted / 2)
-    return np.diag(deviations)
+    return np.diag(deviations) if _differ_notably(deviations) else None
+
+
+def _differ_notably(deviations: Array) -> bool:
+    return bool(deviations.max() > _LEAST_RATIO * deviations.min())
 
 
 def _explains_significantly(fitted: Array, centred: Array, n_columns: int) -> bool:
@@ -76,6 +82,8 @@ def _spread_of_levels(residuals: Array, design: Design) -> Array | None:
     contrasts = orthonormal_basis(np.eye(n_levels) - 1 / n_levels, np.eye(n_levels))
     variances, rotation = np.linalg.eigh(contrasts.T @ covariances.mean(axis=0) @ contrasts)
     deviations = np.sqrt(np.maximum(variances / variances.mean(), _LEAST_RELATIVE_VARIANCE))
+    if not _differ_notably(deviations):
+        return None
     axes = contrasts @ rotation
     root_of_block = (axes * deviations) @ axes.T
     root = np.zeros((len(design), len(design)))

@@ -91,6 +91,26 @@ def _exchangeable_values(values: Array, design: Design, spread: Array) -> Array:
     return divided - basis @ (basis.T @ divided)
 
 
+def weighted_p_values(values: Array, design: Design, spread: Array) -> Array:
+    """Return each feature's p-value by weighted least squares, given the units' spread.
+
+    A small group often lacks a skewed feature's rare large values altogether. It then has both
+    a low mean and hardly any variance, which inflates a statistic that trusts that variance.
+    This test takes the group's variance from the spread of all features instead.
+    """
+    standardized, varies = design.standardize(values)
+    weighted = _exchangeable_values(standardized, design, spread)
+    effect = _exchangeable_values(design.effect_basis, design, spread)
+    basis = orthonormal_basis(effect, effect)
+    explained = np.sum((basis.T @ weighted) ** 2, axis=0)
+    unexplained = np.maximum(np.sum(weighted**2, axis=0) - explained, _LEAST_VARIANCE)
+    n_tested = basis.shape[1]
+    F = (explained / n_tested) / (unexplained / design.df)
+    p_values = np.ones(len(varies))
+    p_values[varies] = special.fdtrc(n_tested, design.df, F)
+    return p_values
+
+
 def relabelled_effects(
     values: Array, design: Design, relabellings: NDArray, *, flip: bool = False
 ) -> tuple[Array, Array]:

@@ -92,7 +92,15 @@ def test_small_p_values_of_single_features_are_as_rare_as_they_claim(make):
     design, spread = make(rng)
     values = spread[:, None] * rng.normal(size=(len(design), 8000))
     p_values = stats.permutation_test(values, design, 999).p_values
-    assert 0.035 < np.mean(p_values <= 0.05) < 0.065 and np.mean(p_values <= 0.005) < 0.008
+    assert 0.025 < np.mean(p_values <= 0.05) < 0.065 and np.mean(p_values <= 0.005) < 0.008
+
+
+def test_a_small_group_that_lacks_a_features_rare_values_is_no_difference():
+    rng = np.random.default_rng(0)
+    means_of_three = rng.binomial(3, 0.25, size=(24, 2000)) / 3
+    values = np.vstack([rng.binomial(1, 0.25, size=(8, 2000)), means_of_three])
+    design = stats.between_groups(np.repeat([0, 1], [8, 24]))
+    assert np.mean(stats.permutation_test(values, design, 999).p_values <= 0.01) < 0.015
 
 
 @pytest.mark.parametrize("spreads", [(2, 1), (1, 2)])

@@ -159,11 +159,12 @@ class Plan:
         units, summaries = self.units(values), {"largest": stats.largest_size}
         test = stats.permutation_test(units, self.design, self.n_permutations, self.seed, summaries)
         sizes = self.effect_sizes(units)
+        family_wise = stats.tail(test.nulls["largest"], np.abs(test.statistic))
         return pd.DataFrame(
             {
                 "t": test.statistic,
                 "p_value": test.p_values,
-                "p_adjusted": stats.tail(test.nulls["largest"], np.abs(test.statistic)),
+                "p_adjusted": np.maximum(family_wise, test.p_values),
                 "difference": sizes.get("difference", np.nan),
                 "effect_size": sizes["effect_size"],
             }
