@@ -152,7 +152,7 @@ def summary(scores: list[dict]) -> dict[str, str]:
 def accuracy(scale: float) -> Iterator[dict]:
     """Yield how both methods do on each kind of coupling, with each usual cap."""
     for name, scenario in COUPLINGS.items():
-        runs = round(scale * (60 if name == "one" else 20))
+        runs = round(scale * (60 if name == "one" else 12))
         for n_channels in (19, 32, 61):
             ours, peer, head = [], [], head_for(n_channels)
             for spectra, planted, hypothesis in studies(name, scenario, n_channels, runs):
@@ -190,12 +190,12 @@ def located_delays(n_channels: int, runs: int) -> float:
 def caps(scale: float) -> Iterator[dict]:
     """Yield how small caps do on one superficial coupling, and on delayed channels."""
     runs = round(scale * 60)
-    for n_channels in (8, 12, 14, 16, 19):
+    for n_channels in (8, 12, 14, 16):
         scores = [
             score_search(spectra, planted, head_for(n_channels), hypothesis)
             for spectra, planted, hypothesis in studies("one", Scenario(), n_channels, runs)
         ]
-        delays = {"delays located": f"{located_delays(n_channels, runs):.0%}"}
+        delays = {"delays located": f"{located_delays(n_channels, runs // 3):.0%}"}
         yield {"channels": n_channels, "studies": runs} | summary(scores) | delays
 
 
@@ -213,7 +213,7 @@ def false_alarms(scale: float) -> Iterator[dict]:
     """Yield the rates where the groups have no lagged coupling."""
     first, *others = NO_DIFFERENCE
     rows = [(first, 19), (first, 32), (first, 61), *((name, 19) for name in others)]
-    runs = round(scale * 100)
+    runs = round(scale * 50)
     for name, n_channels in rows:
         rates = false_alarm_rates(name, n_channels, runs)
         cells = {column: f"{rate:.0%}" for column, rate in rates.items()}
@@ -222,7 +222,7 @@ def false_alarms(scale: float) -> Iterator[dict]:
 
 def power(scale: float) -> Iterator[dict]:
     """Yield how often a pair passes before and after the adjustment for band power."""
-    runs = round(scale * 40)
+    runs = round(scale * 30)
     for name, scenario in ADJUSTMENTS.items():
         passes = []
         for spectra, _, hypothesis in studies(name, scenario, 19, runs):

@@ -29,7 +29,7 @@ POOR_FIT = "no pair of dipoles fits it"
 UNCERTAIN = "its place is too uncertain"
 
 # What each end of a located pair must reach; docs/cortex.md gives the evidence.
-LEAST_FIT = 0.85  # sampling noise aside
+LEAST_FIT = 0.8  # sampling noise aside
 LARGEST_RADIUS = 30.0  # mm
 
 _RADIUS_COVERAGE = 0.95
@@ -111,10 +111,18 @@ def _n_planes_of(pairs: list[_LocatedPair]) -> int:
 
 
 def _locate_pairs(planes: list[Plane], data: WhitenedData) -> list[_LocatedPair]:
-    """Fit dipoles to some planes, and keep the pairs that fit, pass, and have a certain place."""
+    """Fit dipoles to some planes. Extra dipoles count only if they locate no fewer planes."""
     patterns = np.hstack([plane.patterns for plane in planes])
-    model = fit_dipoles(patterns, data.contrast, data.scanner)
-    model = with_shared_sources(model, patterns, data.scanner)
+    plain = fit_dipoles(patterns, data.contrast, data.scanner)
+    extended = with_shared_sources(plain, patterns, data.scanner)
+    located = _sound_pairs(extended, planes, data)
+    if extended is not plain and _n_planes_of(located) < len(planes):
+        return max(located, _sound_pairs(plain, planes, data), key=_n_planes_of)
+    return located
+
+
+def _sound_pairs(model: DipoleModel, planes: list[Plane], data: WhitenedData) -> list[_LocatedPair]:
+    """Return those of a model's pairs that fit, pass their own test, and have a certain place."""
     located = []
     for pair in model.pairs:
         # The order of the ends means nothing, so the more frontal one always comes first.
@@ -173,14 +181,14 @@ def _describe_end(model: DipoleModel, dipole: int, partner: int, data: WhitenedD
 def _unlocated_row(plane: Plane, data: WhitenedData, is_delay: bool) -> Row:
     """Describe a plane without naming a place. The fits are those of its two best dipoles."""
     model = fit_dipoles(plane.patterns, data.contrast, data.scanner)
+    # These are the squared cosines of the two angles between the plane and that of the dipoles.
+    fits = np.linalg.svdvals(plane.patterns.T @ np.linalg.qr(model.patterns)[0]) ** 2
     if is_delay:
         reason = DELAYS
-    elif _fits(model, 0, 1):
+    elif fits.min() >= LEAST_FIT or _fits(model, 0, 1):
         reason = UNCERTAIN
     else:
         reason = POOR_FIT
-    # These are the squared cosines of the two angles between the plane and that of the dipoles.
-    fits = np.linalg.svdvals(plane.patterns.T @ np.linalg.qr(model.patterns)[0]) ** 2
     t, _ = data.test(plane.patterns, data.hypothesis.design)
     _, p_beyond_power = data.test(plane.patterns, data.hypothesis.power_design)
     return {

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from data_loaders import InputError, electrodes, listing
-from data_loaders.channels import is_bipolar, template_positions
+from data_loaders.channels import clean_labels, is_bipolar, template_positions
 
 from .._settings import Settings
 from .._types import Array
 from ._surfaces import CENTRE, full_scalp
 
-# With fewer, patterns that are no dipoles fit one too often; see docs/cortex.md.
+# With fewer, half of even strong couplings cannot be placed; see docs/cortex.md.
 MIN_ELECTRODES = 16
 
 _TEN_TWENTY = (
@@ -41,15 +41,26 @@ def check_cap(labels: Sequence[str], positions: Array, settings: Settings) -> No
         cover only a part of the head.
     """
     check_reference(labels, settings.reference)
-    placed = np.isfinite(positions).all(axis=1)
-    placed_labels = [labels[row] for row in np.flatnonzero(placed)]
-    if len(placed_labels) < MIN_ELECTRODES <= len(labels):
+    rebuilt = {label.lower() for label in clean_labels(list(settings.interpolate or ()))}
+    measured = [row for row, label in enumerate(labels) if label.lower() not in rebuilt]
+    placed = [row for row in measured if np.isfinite(positions[row]).all()]
+    if len(placed) < MIN_ELECTRODES <= len(measured):
         raise InputError(
             f"Locating sources needs the positions of at least {MIN_ELECTRODES} electrodes, and "
-            f"only {len(placed_labels)} of the {len(labels)} channels have one. Give the cap's "
+            f"only {len(placed)} of the {len(measured)} channels have one. Give the cap's "
             "montage with --montage."
         )
-    place_on_scalp(placed_labels, positions[placed])
+    check_number(len(placed), "Use a denser cap, or leave out --cortex.")
+    place_on_scalp([labels[row] for row in placed], positions[placed])
+
+
+def check_number(n_electrodes: int, detail: str) -> None:
+    """Refuse too few electrodes, with a sentence on their cause or their remedy."""
+    if n_electrodes < MIN_ELECTRODES:
+        raise InputError(
+            f"Locating sources needs at least {MIN_ELECTRODES} measured electrodes with "
+            f"positions, and there are {n_electrodes}. {detail}".strip()
+        )
 
 
 def check_reference(labels: Sequence[str], reference: str) -> None:
@@ -73,12 +84,6 @@ def place_on_scalp(labels: Sequence[str], positions: Array) -> Array:
     The 10-05 system is defined by proportions of the head, so a standard name gives a better
     place on the template than a position measured on another head does.
     """
-    if len(labels) < MIN_ELECTRODES:
-        raise InputError(
-            f"Locating sources needs at least {MIN_ELECTRODES} measured electrodes with "
-            f"positions, and there are {len(labels)}. With fewer, almost any pattern on the "
-            "scalp fits some source. Leave out --cortex."
-        )
     points = electrodes.to_mni(template_positions(labels))
     named = np.isfinite(points).all(axis=1)
     if named.mean() < 0.5:

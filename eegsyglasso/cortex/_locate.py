@@ -186,7 +186,7 @@ def _in_design(
     )
     couplings, notes = source_couplings(sensors.cross_spectra, sensors.head, hypothesis)
     if power and power.doubt:
-        notes.append(Note(f"This also holds for the regions' power. {power.doubt}", "quality"))
+        notes.append(Note(f"{power.doubt} The same holds for the regions.", "quality"))
     return replace(
         described,
         power=_power_tests(sensors.region_power, sensors.head, plan, hypothesis),

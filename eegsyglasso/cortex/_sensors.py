@@ -12,7 +12,7 @@ from data_loaders.channels import channel_reference
 
 from .._types import Array
 from ..subject import Result, spectra_of
-from ._electrodes import MIN_ELECTRODES, check_reference
+from ._electrodes import MIN_ELECTRODES, check_number, check_reference
 from ._head import Head, signal_space, template_head
 from ._own_forward import forward_head, forward_labels
 from ._sloreta import region_power
@@ -116,12 +116,7 @@ def _usable_nodes(
         if unused.any()
     ]
     nodes = np.flatnonzero(is_placed & ~is_rebuilt).tolist()
-    if len(nodes) < MIN_ELECTRODES:
-        needed = (
-            f"Locating sources needs at least {MIN_ELECTRODES} measured electrodes with "
-            f"positions, and there are {len(nodes)}."
-        )
-        raise InputError(" ".join([needed, *notes]))
+    check_number(len(nodes), " ".join(notes))
     return nodes, notes
 
 

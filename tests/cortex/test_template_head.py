@@ -123,6 +123,8 @@ def test_caps_that_cannot_locate_are_refused_with_the_cause(ten_twenty):
     check([name for name in ten_twenty if name not in ("Fp1", "Fp2", "Fz")])
     with pytest.raises(InputError, match=r"at least 16 .* there are 15"):
         check(ten_twenty[4:])
+    with pytest.raises(InputError, match="there are 15"):
+        check(ten_twenty, interpolate=["fz", "T3", "Pz", "O1"])
     with pytest.raises(InputError, match="--montage"):
         check([f"ch{number}" for number in range(32)])
     with pytest.raises(InputError, match=r"only a part of the head.*Fp1"):
