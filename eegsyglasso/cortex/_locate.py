@@ -92,7 +92,7 @@ def region_couplings(result: Result, *, forward: mne.Forward | None = None) -> p
     """Return the multivariate interaction measure (MIM) between every two regions of a subject.
 
     Each region is three principal components of its LCMV signals. One true coupling leaks into
-    hundreds of these pairs, so a high value does not show that those two regions are coupled.
+    dozens of these pairs, so a high value does not show that those two regions are coupled.
 
     Parameters
     ----------
