@@ -57,11 +57,8 @@ PUBLIC_MODULES = (
     "eegsyglasso.models.simulation",
     "data_loaders.electrodes",
 )
-# These modules are internal, but users meet the named classes as parts of a Result or Comparison.
-PUBLIC_PARTS = {
-    "eegsyglasso.subject": ["Spectra"],
-    "eegsyglasso.groups": ["Couplings", "Power"],
-}
+# This module is internal, but users meet the named classes as parts of a Comparison.
+PUBLIC_PARTS = {"eegsyglasso.groups": ["Couplings", "Power"]}
 
 
 def heading(text: str, line: str) -> list[str]:
