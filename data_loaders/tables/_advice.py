@@ -30,7 +30,7 @@ def notes_on_people(sources: Sequence[Source], pattern: Pattern | None) -> list[
     if any(_has_person_from_table(source) for source in sources):
         return []
     names = {source.subject: source.person or source.subject for source in sources}
-    repeats = find_repeats(names.values(), {source.group for source in sources if source.group})
+    repeats = find_repeats({names[source.subject]: source.group for source in sources})
     if repeats is None:
         return _notes_on_misnamed_field(sources, pattern)
     stems = {name: stem for stem, own in repeats.people.items() for name in own}

@@ -5,7 +5,7 @@ Nothing is merged here. The finding becomes a warning, and the user says who is 
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from .._errors import listing
@@ -64,6 +64,11 @@ _BARE_LABELS = (
     _label(rf"(?<=[-_ .\d])s{_GAP}\d+"),  # as in p01_s2; a leading s stands for subject
     _label(r"(?:(?<=\d)|(?<=\d[-_ ]))(?:[a-f]|i{1,3}|iv)(?![a-z])(?=\D*$)"),  # as in p01b
 )
+# These stand where the number of a person or of a group often does, and need the most evidence.
+_WEAK_LABELS = (
+    _label(r"(?<![a-z\d])s?\d+(?=[-_ .]+[a-z])"),  # before the name, as in s1_p01 and 1_anna
+    _label(r"(?<=[a-z])\d+(?=\D*$)"),  # joined to the name, as in anna1
+)
 _MOST_RUNS = 12  # A label with more values than this may well number people.
 _FEWEST_PEOPLE = 4  # Fewer names than this before an unclear label may be those of groups.
 
@@ -86,20 +91,28 @@ class Repeats:
         )
 
 
-def find_repeats(names: Iterable[str], groups: Collection[str] = ()) -> Repeats | None:
-    """Return who the names probably belong to, or None if each seems to be another person's."""
-    names = sorted(set(names))
+def find_repeats(groups: Mapping[str, str | None]) -> Repeats | None:
+    """Return who the names probably belong to, or None if each seems to be another person's.
+
+    `groups` has every name, with its group if that is known.
+    """
+    names = sorted(groups)
     labels = [_CLEAR_LABEL]
-    for label in (_DATE_LABEL, *_WORD_LABELS, *_BARE_LABELS):
-        if _numbers_runs(label, [hide(name, labels) for name in names], groups):
+    for label in (_DATE_LABEL, *_WORD_LABELS, *_BARE_LABELS, *_WEAK_LABELS):
+        if _numbers_runs(label, {hide(name, labels): groups[name] for name in names}):
             labels.append(label)
     people = _by_stem(names, labels)
     return Repeats(people, tuple(labels)) if len(people) < len(names) else None
 
 
-def repeats_note(names: Iterable[str]) -> Note | None:
-    """Return a warning if the names of people look like runs, where no pattern could help."""
-    repeats = find_repeats(names)
+def repeats_note(names: Iterable[str], groups: Iterable[str | None] | None = None) -> Note | None:
+    """Return a warning if the names of people look like runs, where no pattern could help.
+
+    `groups` has the group of each name, where that is known.
+    """
+    repeats = find_repeats(
+        dict.fromkeys(names) if groups is None else dict(zip(names, groups, strict=True))
+    )
     if repeats is None:
         return None
     return repeats.note("If so, give each recording its person, or a table with a column 'person'.")
@@ -131,28 +144,37 @@ def _by_stem(names: Iterable[str], labels: Sequence[re.Pattern[str]]) -> dict[st
     return dict(people)
 
 
-def _numbers_runs(label: re.Pattern[str], names: list[str], groups: Collection[str]) -> bool:
+def _numbers_runs(label: re.Pattern[str], groups: Mapping[str, str | None]) -> bool:
     """Tell whether an unclear label counts each person's recordings, and not the people.
 
-    In `names`, the labels that were recognized before this one are hidden.
+    `groups` goes by the names, in which the labels that were recognized before this one are hidden.
     """
-    values = {found[0].casefold() for name in names for found in label.finditer(name)}
-    distinct = {_stem(name, []): name for name in names}
+    values = {found[0].casefold() for name in groups for found in label.finditer(name)}
+    distinct = {_stem(name, []): name for name in groups}
     people = _by_stem(distinct.values(), [label])
     repeated = {stem: own for stem, own in people.items() if len(own) > 1}
     if not repeated or len(people) < 2:
         return False
-    if repeated.keys() & {_stem(group, []) for group in groups}:
+    if repeated.keys() & {_stem(group, []) for group in groups.values() if group}:
         return False
+    if label in _WEAK_LABELS:
+        # With s1_p01 in one group and s2_p01 in the other, the label numbers the groups.
+        in_one_group = all(len({groups[name] for name in own}) == 1 for own in repeated.values())
+        return in_one_group and _are_many_people(people, len(values))
     # Different people have runs of the same numbers. Many runs are believable only with a word.
     recurs = len(repeated) == 1 or len(values) < sum(len(own) for own in repeated.values())
     is_short_series = len(values) <= _MOST_RUNS or label in _WORD_LABELS
     could_be_runs = label is _DATE_LABEL or (recurs and is_short_series)
     if could_be_runs and all(_NAMES_A_PERSON.search(stem) for stem in repeated):
         return True
+    # Everyone may have other dates, so their number says nothing.
+    return _are_many_people(people, n_runs=0 if label is _DATE_LABEL else len(values))
+
+
+def _are_many_people(people: Mapping[str, list[str]], n_runs: int) -> bool:
+    """Tell whether most of the names recur, and are too many to be those of groups or sites."""
+    repeated = [stem for stem, own in people.items() if len(own) > 1]
     if any(_NAMES_A_SET.search(stem) for stem in repeated):
         return False
-    # Otherwise there must be many such people, and fewer runs than people.
     most_repeat = 2 * len(repeated) >= len(people)
-    few_values = label is _DATE_LABEL or len(values) < len(repeated)
-    return most_repeat and few_values and len(repeated) >= _FEWEST_PEOPLE
+    return most_repeat and len(repeated) > n_runs and len(repeated) >= _FEWEST_PEOPLE

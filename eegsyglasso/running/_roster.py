@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from data_loaders import (
@@ -41,13 +42,14 @@ class Roster:
     def plans(self, subjects: Iterable[str]) -> list[Plan]:
         """Return how these subjects would be tested, as far as that is known before any fit."""
         subjects = list(subjects)
-        question = _about_only(self.question, list(self.variables))
-        if question.predictor != self.question.predictor:
-            # Without their predictor, the covariates might have no test to adjust.
-            question = replace(question, covariates=())
+        variables, predictor = self.variables.loc[subjects], self.question.predictor
+        if predictor is not None and predictor not in variables:
+            # Only the fits will give its values, and any that differ lead to the same design.
+            stand_ins = np.random.default_rng(0).random(len(subjects))
+            variables = variables.assign(**{predictor: stand_ins})
+        question = _about_only(self.question, list(variables))
         table = _subject_table([self.entries[subject] for subject in subjects])
-        variables = self.variables.loc[subjects, question.variables].reset_index(drop=True)
-        return plan(table, variables, question)
+        return plan(table, variables[list(question.variables)].reset_index(drop=True), question)
 
 
 def enrol(
@@ -196,7 +198,8 @@ def _notes_on_cohort(
 ) -> list[str]:
     """Return any doubt about who is who, and what was noticed while the files were found."""
     if not isinstance(cohort, Cohort):
-        doubt = repeats_note(entry.person or entry.subject for entry in entries)
+        names = [entry.person or entry.subject for entry in entries]
+        doubt = repeats_note(names, [entry.group for entry in entries])
         return [] if doubt is None else [doubt]
     notes = cohort.notes + skipped_files_notes(cohort)
     if table_gave_persons:  # That settles what loading could only suspect.

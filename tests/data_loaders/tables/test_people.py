@@ -55,6 +55,9 @@ def n_people(cohort):
         ("p{p}_{r}", ["ses1_run1", "ses1_run2", "ses2_run1"]),
         ("p{p}_{r}", ["run1", "Run2", "run_3"]),
         ("run{r}_p{p}", "12"),
+        ("s{r}_p{p:02}", "12"),
+        ("{r}_p{p:02}", "123"),
+        ("S0{r}-sub{p}_raw", "12"),
         ("p{p}_wave{r}", "12"),
         ("p{p}_{r}_256Hz", "12"),
         ("p{p}_{r}of2", "12"),
@@ -91,6 +94,19 @@ def test_the_advice_also_works_with_folders_and_fields(tmp_path, name, pattern):
     assert n_people(fixed) == 6 and fixed.groups == cohort.groups and not warnings(fixed)
 
 
+@pytest.mark.parametrize("name", ["{person}{r}", "{r}_{person}"])
+def test_runs_are_noticed_beside_names_without_a_number(tmp_path, name):
+    people = ["anna", "bo", "carl", "dora"]
+    files = [name.format(person=person, r=r) for person in people for r in (1, 2)]
+    cohort = data_loaders.load(write(tmp_path, files))
+    assert n_people(data_loaders.load(tmp_path, **advised(warnings(cohort)[0]))) == 4
+
+
+def test_a_label_that_goes_with_the_group_is_no_run(tmp_path):
+    files = [f"{group}/s{k}_p{p:02}" for k, group in enumerate("ab") for p in range(1, 7)]
+    assert not warnings(data_loaders.load(write(tmp_path, files), pattern="{group}/*"))
+
+
 def test_where_no_pattern_fits_a_table_is_advised(tmp_path):
     cohort = data_loaders.load(write(tmp_path, ["anna", "anna_run2", "bo"]))
     assert "column 'person'" in warnings(cohort)[0]
@@ -118,7 +134,9 @@ def test_where_no_pattern_fits_a_table_is_advised(tmp_path):
         "{g}/rec{p}",
         "2024_{n:03}",
         "202{p}_{k}",
-        "s{k}_p{p:02}",
+        "site_{k}_p{p:02}",
+        "{g}{p}",
+        "{n}_{g}",
         "p{k}_{g}_{n}",
         "co2{g}0000{n}",
         "p{n}_rest_256Hz",
