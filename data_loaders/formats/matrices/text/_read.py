@@ -51,6 +51,7 @@ def to_matrix(sheet: Sheet, columns: Columns, layout: Layout) -> Matrix:
     matrix = Matrix(data, unit=columns.stated.unit)
     if starts_with_zeros:
         matrix.note("The first row holds only zeros. It is no sample, and is left out.")
+    _note_empty_rows(matrix, sheet, columns, is_sample)
     headings = [columns.headings[column] for column in signals]
     matrix.set_units([unit_of(heading) for heading in headings])
     _set_axes_and_names(matrix, sheet, columns, layout, headings)
@@ -60,6 +61,19 @@ def to_matrix(sheet: Sheet, columns: Columns, layout: Layout) -> Matrix:
         matrix.mark_missing(headings, is_eeg=np.isin(signals, columns.of("eeg")))
     _note_unread_columns(matrix, sheet, columns, signals)
     return matrix
+
+
+def _note_empty_rows(
+    matrix: Matrix, sheet: Sheet, columns: Columns, is_sample: NDArray[np.bool_]
+) -> None:
+    """Say if samples are missing at the start, where no break could show it."""
+    before = sheet.cells.iloc[: np.argmax(is_sample)]
+    n_empty = before[columns.of("eeg") + columns.of("marker")].isna().all(axis=1).sum()
+    if n_empty:
+        matrix.note(
+            f"No channel has a value in {n_empty} of the first rows. They are left out, and the "
+            f"recording starts at row {len(before) + 1} of the values."
+        )
 
 
 def _note_unread_columns(

@@ -157,6 +157,13 @@ def test_a_folder_of_channels_is_a_subject(write_channels, write, tmp_path, file
     assert list(recording.excluded.values()) == ["heart channel"]
 
 
+def test_values_that_every_channel_lacks_at_the_start_get_a_note(write_channels, only):
+    first, *_ = write_channels("s/{}.txt", above="NaN\nNA\n#N/A\n")
+    recording = only(first.parent, sfreq=250)
+    assert any("in 3 of the first rows" in note for note in recording.notes)
+    assert microvolts(recording).shape == signals(8).shape
+
+
 def test_numbered_files_take_the_names_in_order_and_a_file_of_times_gives_the_rate(
     write_channels, write, only
 ):
