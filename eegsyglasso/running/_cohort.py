@@ -27,6 +27,9 @@ from ._survey import set_aside_copies, survey
 from ._workers import Workers, start_workers
 from ._write import write_cohort
 
+# When everyone fails, it is mostly for one reason, which need not be said a hundred times.
+_MOST_REASONS = 3
+
 
 @dataclass(frozen=True)
 class CohortRun:
@@ -110,6 +113,8 @@ def _refuse_an_empty_band(bands: Mapping[str, BandProgress], roster: Roster, out
             message += f" What {out} holds is of an earlier run."
         if can_pool(roster.entries.values()):
             message += " If the trials are too few, --pool fits each person's recordings together."
-        for subject, reason in sorted(band.failed.items()):
+        for subject, reason in sorted(band.failed.items())[:_MOST_REASONS]:
             message += f"\n  {subject}: {reason}"
+        if len(band.failed) > _MOST_REASONS:
+            message += f"\n  These are the first {_MOST_REASONS} of {len(band.failed)} failures."
         raise InputError(message)

@@ -1,12 +1,12 @@
 """Find the two conditions that are compared within each person."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
 
-from data_loaders import Cohort, InputError, Note, Recording, listing
+from data_loaders import Cohort, InputError, Note, Recording, Source, listing
 
 from .._settings import Settings
 from ..groups import Question
@@ -45,6 +45,20 @@ def pair_conditions(
     return Pairing(paired, question, _notes_on_unused(entries, paired, conditions))
 
 
+def absent_condition_error(condition: str, present: Collection[str]) -> InputError:
+    """Refuse a condition that is found nowhere, given the conditions and events that are."""
+    return InputError(
+        f"No recording has a condition or event {condition!r}. {what_is_present(present)} If the "
+        "files' names hold it, give a --pattern with {person} and {condition}, such as "
+        "'{person}_{condition}.edf'."
+    )
+
+
+def what_is_present(names: Collection[str]) -> str:
+    """List the conditions and events that could be compared."""
+    return f"Present: {listing(sorted(names), 40) or 'none'}."
+
+
 def _one_condition_of(entry: Entry, condition: str) -> Entry:
     return replace(
         entry,
@@ -55,8 +69,13 @@ def _one_condition_of(entry: Entry, condition: str) -> Entry:
 
 
 def _are_bids_parts(cohort: Cohort, conditions: Sequence[str]) -> bool:
-    parts = {part for name in cohort for part in cohort.source(name).parts}
+    parts = {part for name in cohort for part in _bids_parts(cohort.source(name))}
     return parts.issuperset(conditions)
+
+
+def _bids_parts(source: Source) -> set[str]:
+    """Return the names of a participant's tasks, sessions, and combinations of the two."""
+    return {*source.parts, *source.occasions}
 
 
 def _by_bids_part(cohort: Cohort, entries: list[Entry], conditions: Sequence[str]) -> list[Entry]:
@@ -65,7 +84,7 @@ def _by_bids_part(cohort: Cohort, entries: list[Entry], conditions: Sequence[str
     for entry in entries:
         source = cohort.source(entry.subject)
         for condition in conditions:
-            if condition in source.parts:
+            if condition in _bids_parts(source):
                 part = _one_condition_of(entry, condition)
                 read, sessions = (
                     partial(source.read_part, condition),

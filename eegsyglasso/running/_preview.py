@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from data_loaders import Cohort, Excerpt, InputError, Note, listing
+from data_loaders import Cohort, Excerpt, Note, listing
 
 from .._settings import Settings
 from ..groups import Plan, Question
 from ._copies import find_copied_subjects
 from ._entry import Entry
 from ._options import RunOptions
+from ._pairing import absent_condition_error
 from ._pooling import advice_to_pool, sessions_of
 from ._roster import Roster, enrol, skipped_files_notes
 
@@ -106,11 +107,8 @@ def _refuse_an_absent_condition(
     found = {roster.entries[subject].condition for subject in subjects}
     for condition in roster.question.within or ():
         if condition not in found:
-            present = sorted({name for own in facts.values() for name in own.by_condition})
-            raise InputError(
-                f"No recording has a condition or event {condition!r}. "
-                f"Present: {listing(present, 40)}."
-            )
+            present = {name for own in facts.values() for name in own.by_condition}
+            raise absent_condition_error(condition, present)
 
 
 def _notes_on_several_tasks(cohort: Cohort, question: Question, options: RunOptions) -> list[Note]:

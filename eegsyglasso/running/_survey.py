@@ -7,7 +7,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from data_loaders import InputError, Recording, excerpt_of, listing
+from data_loaders import Recording, excerpt_of
 
 from .. import preprocessing, storage
 from .._settings import Settings
@@ -15,6 +15,7 @@ from ._band import BandProgress, Overview
 from ._copies import find_copied_subjects
 from ._entry import Entry
 from ._jobs import Job, JobRunner, Reading
+from ._pairing import absent_condition_error, what_is_present
 from ._roster import Roster
 from ._workers import Failure
 
@@ -113,14 +114,16 @@ def _set_aside_lacking(
     neither of the two conditions has failed. One that has only one has not: its other subject is
     fitted, and the comparison says that its pair is incomplete.
     """
-    present = listing(sorted({name for found in lacking.values() for name in found.present}), 40)
+    present = {name for found in lacking.values() for name in found.present}
     entries = [roster.entries[subject] for subject in lacking]
     others = [entry for subject, entry in roster.entries.items() if subject not in lacking]
     for entry in entries:
-        reason = f"there is no condition or event {entry.condition!r}. Present: {present}."
         if not any(other.condition == entry.condition for other in others):
-            raise InputError(f"In all of the recordings, {reason}")
+            raise absent_condition_error(str(entry.condition), present)
         has_other_condition = any(other.reading == entry.reading for other in others)
         if not has_other_condition:
+            reason = (
+                f"there is no condition or event {entry.condition!r}. {what_is_present(present)}"
+            )
             band.exclude({entry.subject: reason})
     band.drop(lacking)

@@ -55,7 +55,7 @@ def test_conditions_are_paired_and_their_change_compared_between_groups(quick, t
     assert len(read(tmp_path / "interaction_power_tests.tsv")) == 2 * len(NAMES)
     assert len(read(tmp_path / "couplings.tsv")) == len(study) * 15
     assert load_study(tmp_path).comparison.global_tests.equals(study.comparison.global_tests)
-    with pytest.raises(InputError, match=r"no condition or event 'sleep'. Present: rest, task"):
+    with pytest.raises(InputError, match=r"a condition or event 'sleep'. Present: rest, task"):
         quick(cohort, tmp_path, within=("task", "sleep"))
 
 
@@ -87,6 +87,31 @@ def test_bids_tasks_and_sessions_are_paired(quick, tmp_path, entity, names):
     if entity == "session":
         pooled = quick(data_loaders.load(tmp_path / "bids"), tmp_path / "pooled", pool=True)
         assert {name: len(r.trials) for name, r in pooled.items()} == {"sub-1": 60, "sub-2": 30}
+
+
+def test_two_of_the_tasks_and_sessions_that_a_refusal_lists_can_be_paired(quick, tmp_path):
+    names = ["ses-1_task-a", "ses-1_task-b", "ses-2_task-a", "ses-2_task-b"]
+    for k, name in enumerate(names):
+        folder = tmp_path / "bids/sub-1" / name[:5] / "eeg"
+        folder.mkdir(parents=True, exist_ok=True)
+        continuous(k).save(folder / f"sub-1_{name}_eeg.fif", verbose="error")
+    (tmp_path / "bids/dataset_description.json").write_text("{}")
+    cohort = data_loaders.load(tmp_path / "bids")
+    with pytest.raises(InputError, match=r"ses-2_task-b.*--within A B"):
+        quick(cohort, tmp_path / "out")
+    study = quick(cohort, tmp_path / "out", within=names[1:3])
+    assert [result.condition for result in study.values()] == names[1:3]
+
+
+def test_conditions_in_the_files_names_get_advice_that_works(quick, tmp_path):
+    for k, name in enumerate(["ann_pre", "ann_post"]):
+        continuous(k).save(tmp_path / f"{name}.fif", verbose="error")
+    with pytest.raises(InputError, match=r"Present: go, stop.*\{person\}_\{condition\}"):
+        quick(data_loaders.load(tmp_path), tmp_path / "out", within=("post", "pre"))
+    cohort = data_loaders.load(
+        tmp_path, pattern="{person}_{condition}.fif", ignore=tmp_path / "out"
+    )
+    assert len(quick(cohort, tmp_path / "out", within=("post", "pre"))) == 2
 
 
 def test_a_patterns_field_is_paired(quick, tmp_path):
