@@ -22,6 +22,7 @@ _PLACES = ("F3", "P4")
 _LAG_DEGREES = 90
 _COHERENCE_BY_GROUP = {"coupled": 0.8, "uncoupled": 0.0}
 _N_PER_GROUP = 8  # With six, no single pair passes the false discovery rate.
+_OWN_WORDS = 72  # The demo prints at most this many beside the summary of the run.
 # fmt: off
 _CAP = (
     "Fp1", "Fp2", "AF3", "AF4", "F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7",
@@ -34,8 +35,8 @@ _CAP = (
 def run_demo(out: Path) -> None:
     """Simulate two groups of heads, analyse them, and compare what is found with the truth."""
     typer.echo(
-        f"Simulating two groups of {_N_PER_GROUP} heads. In one, sources under "
-        f"{' and '.join(_PLACES)} are coupled at a lag; in the other, they are unconnected."
+        f"Simulating two groups of heads. In one, sources under {' and '.join(_PLACES)} are "
+        "coupled at a lag."
     )
     cohort, truths = {}, {}
     for seed, group in enumerate(list(_COHERENCE_BY_GROUP) * _N_PER_GROUP):
@@ -45,7 +46,7 @@ def run_demo(out: Path) -> None:
             [coupling], ch_names=_CAP, subject=subject, group=group, seed=seed
         )
     bands, options = [Settings(preset="study")], RunOptions(cortex=True, progress=True)
-    contents = run_cohort_command(cohort, out, bands, Question(), options)
+    contents = run_cohort_command(cohort, out, bands, Question(), options, _OWN_WORDS)
 
     (study,) = contents.studies.values()
     typer.echo(_score_on_the_scalp(study, truths))
@@ -61,10 +62,9 @@ def _score_on_the_scalp(study: Study, truths: dict[str, pd.DataFrame]) -> str:
     n_guessed = sum(_joins(_nearest_pairs(r), truths[r.subject]) for r in coupled)
     n_false = sum(result.graph("lagged").any() for result in uncoupled)
     return (
-        f"Simulated data: the strongest lagged edge recovered the planted coupling in {n_found} "
-        f"of {len(coupled)} coupled heads. Joining the nearest electrodes, with no data, finds it "
-        f"in {n_guessed} of {len(coupled)}. A false lagged edge appeared in {n_false} of "
-        f"{len(uncoupled)} uncoupled heads."
+        f"The strongest lagged edge recovered the planted coupling in {n_found} of {len(coupled)} "
+        f"coupled heads; joining the nearest electrodes, in {n_guessed}. A false one appeared in "
+        f"{n_false} of {len(uncoupled)} uncoupled heads."
     )
 
 
@@ -78,10 +78,7 @@ def _score_in_the_brain(couplings: pd.DataFrame, result: Result) -> str:
     above = [result.labels[nearest] for nearest in distances.argmin(axis=1)]
     verdict = "where it was planted" if set(above) == set(_PLACES) else "not where it was planted"
     which = "one pair" if len(located) == 1 else f"strongest of {len(located)} pairs"
-    return (
-        f"In the template brain, the {which} of coupled sources lies under {' and '.join(above)}, "
-        f"{verdict}: {strongest['region_a']} and {strongest['region_b']}."
-    )
+    return f"The {which} of coupled sources lies under {' and '.join(above)}, {verdict}."
 
 
 def _joins(edges: pd.DataFrame, truth: pd.DataFrame) -> bool:

@@ -1,5 +1,6 @@
 """Redraw stored results."""
 
+import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,9 +10,9 @@ import typer
 from data_loaders import InputError
 
 from .. import plotting
-from ..groups import Study, load_study
+from ..groups import Study, corrected, load_study
 from ..report import figures
-from ..storage import BANDS, MANIFEST, check_writable, lock, write_files
+from ..storage import BANDS, MANIFEST, check_writable, lock, reading, write_files
 from ..subject import Result, load_result
 
 Density = tuple[float, ...] | None
@@ -32,8 +33,10 @@ def redraw(paths: list[Path], out: Path, density: Density, formats: str) -> None
     files: dict[str, bytes] = {}
     results: Iterable[Result]
     if is_cohort:
-        study = _load_study(paths[0], density)
-        results, wanted = study.values(), figures.cohort_figures(study.comparison)
+        studies = _load_bands(paths[0], density)
+        by_band = {band: figures.cohort_figures(own) for band, own in corrected(studies).items()}
+        wanted = [figure for own in figures.by_band(by_band).values() for figure in own]
+        results = (result for study in studies.values() for result in study.values())
     elif len(paths) == 2:
         first, second = (_load_result(path, density) for path in paths)
         results, wanted = [first, second], figures.pair_figures(first, second)
@@ -42,7 +45,8 @@ def redraw(paths: list[Path], out: Path, density: Density, formats: str) -> None
         results, wanted = [only], figures.all_subject_figures(only)
         if "html" in asked:
             files["glass_brain.html"] = _interactive_brain(only)
-    files |= figures.render(wanted, [name for name in asked if name != "html"])
+    if pictures := [name for name in asked if name != "html"]:
+        files |= figures.render(wanted, pictures)
 
     with lock(out, wait=True):
         write_files(out, files)
@@ -56,6 +60,17 @@ def _interactive_brain(result: Result) -> bytes:
     page = plotting.view_glass_brain(result).get_standalone()
     # nilearn links to its icon on the web, and the page must request nothing.
     return re.sub(r'<link rel="icon".*?>', "", page, flags=re.DOTALL).encode()
+
+
+def _load_bands(folder: Path, density: Density) -> dict[str, Study]:
+    """Return a cohort's study of each band. That of a single band needs no name."""
+    index = folder / BANDS
+    if (folder / MANIFEST).exists():
+        return {"": _load_study(folder, density)}
+    with reading(index):
+        bands = json.loads(index.read_bytes())["bands"]
+        folders = {band: folder / band for band in bands}
+    return {band: _load_study(own, density) for band, own in folders.items()}
 
 
 def _load_study(folder: Path, density: Density) -> Study:

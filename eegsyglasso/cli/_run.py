@@ -15,8 +15,8 @@ from .._settings import Settings
 from ..groups import Question
 from ..storage import REPORT
 
-# The terminal shows this many of a run's failures. failed.tsv has them all.
-_MOST_FAILURES = 3
+# The terminal shows as many of a run's failures as fit into this many words, and at least one.
+_WORDS_FOR_FAILURES = 50
 
 
 def run_subject_command(
@@ -45,22 +45,37 @@ def run_cohort_command(
     bands: list[Settings],
     question: Question,
     options: running.RunOptions,
+    n_own_words: int = 0,
 ) -> report.CohortContents:
-    """Analyse all subjects, and exit with 1 if some failed."""
-    run = running.analyse_cohort(cohort, out, bands, question, options, _command_line())
-    typer.echo(report.cohort_summary(run.contents))
-    typer.echo(_counts(run))
-    typer.echo(f"Report: {out / REPORT}")
+    """Analyse all subjects, and exit with 1 if some failed.
 
-    studies = run.contents.studies
-    failures = {name: why for study in studies.values() for name, why in study.failed.items()}
-    for subject, reason in list(failures.items())[:_MOST_FAILURES]:
-        typer.echo(f"Error: {subject} failed: {reason}", err=True)
-    if len(failures) > _MOST_FAILURES:
-        typer.echo(f"All {len(failures)} failures are in {out / 'failed.tsv'}.", err=True)
+    The summary leaves room for `n_own_words` that the caller prints itself.
+    """
+    run = running.analyse_cohort(cohort, out, bands, question, options, _command_line())
+    ending, failures = f"{_counts(run)}\nReport: {out / REPORT}", _failures(run, out)
+    n_own_words += _n_words([ending, *failures])
+    typer.echo(report.cohort_summary(run.contents, n_own_words))
+    typer.echo(ending)
     if failures:
+        typer.echo("\n".join(failures), err=True)
         raise typer.Exit(1)
     return run.contents
+
+
+def _failures(run: running.CohortRun, out: Path) -> list[str]:
+    """Return a line on each of the first failures, and one that says where the others are."""
+    studies = run.contents.studies.values()
+    reasons = {name: why for study in studies for name, why in study.failed.items()}
+    lines = [f"Error: {subject} failed: {reason}" for subject, reason in reasons.items()]
+    while len(lines) > 1 and _n_words(lines) > _WORDS_FOR_FAILURES:
+        lines.pop()
+    if len(lines) < len(reasons):
+        lines.append(f"All {len(reasons)} failures are in {out / 'failed.tsv'}.")
+    return lines
+
+
+def _n_words(lines: list[str]) -> int:
+    return sum(len(line.split()) for line in lines)
 
 
 def _counts(run: running.CohortRun) -> str:

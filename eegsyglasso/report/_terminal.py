@@ -6,21 +6,27 @@ from collections.abc import Sequence
 from . import wording
 from ._contents import CohortContents, SubjectContents
 
-# The command adds its counts and the report's path, and prints no more than 150 words in all.
-MOST_WORDS = 130
+# A command prints no more than this in all, with its own lines such as the report's path.
+_MOST_WORDS = 150
+_USUAL_OWN_WORDS = 20
+_FEWEST_WORDS = 50  # The design and the answer get this many, whatever else is printed.
 
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
-def cohort_summary(contents: CohortContents) -> str:
-    """Return any doubts on who is who, the design, the answer, and what could change it."""
+def cohort_summary(contents: CohortContents, n_own_words: int = _USUAL_OWN_WORDS) -> str:
+    """Return any doubts on who is who, the design, the answer, and what could change it.
+
+    Room is left for `n_own_words` that the command prints itself.
+    """
+    limit = max(_MOST_WORDS - n_own_words, _FEWEST_WORDS)
     first = wording.identity_warnings(contents)
     last = wording.cohort_warnings(contents) + wording.design_limits(contents)
-    last += wording.run_notes(contents)
     findings = _cohort_findings(contents, detailed=True)
-    if not _fits(_lines(first, findings, last)):  # The warnings matter more than the details.
+    # These warnings matter more than the details, which matter more than a note on a figure.
+    if not _fits(_lines(first, findings, last), limit):
         findings = _cohort_findings(contents, detailed=False)
-    return _within_limit(first, findings, last)
+    return _within_limit(first, findings, last + wording.run_notes(contents), limit)
 
 
 def subject_summary(contents: SubjectContents) -> str:
@@ -32,7 +38,7 @@ def subject_summary(contents: SubjectContents) -> str:
     if contents.cortex:
         findings.append(f"Where in the brain: {wording.sources_phrase(contents.cortex)}.")
     warnings = wording.subject_warnings(contents) + wording.run_notes(contents)
-    return _within_limit([], findings, warnings)
+    return _within_limit([], findings, warnings, _MOST_WORDS - _USUAL_OWN_WORDS)
 
 
 def _cohort_findings(contents: CohortContents, detailed: bool) -> list[str]:
@@ -50,7 +56,9 @@ def _cohort_findings(contents: CohortContents, detailed: bool) -> list[str]:
     return lines
 
 
-def _within_limit(first: Sequence[str], findings: Sequence[str], last: Sequence[str]) -> str:
+def _within_limit(
+    first: Sequence[str], findings: Sequence[str], last: Sequence[str], limit: int
+) -> str:
     """Put warnings around the findings, and shorten the least important until all fits.
 
     A warning is first cut to its opening sentence, which says what was found. Only when that
@@ -65,11 +73,11 @@ def _within_limit(first: Sequence[str], findings: Sequence[str], last: Sequence[
     # Doubts on who is who end with the pattern that fixes them, so they are never shortened.
     # Without any, the most important other warning keeps its advice.
     for index in reversed(range(max(len(first), 1), len(shown))):
-        if not _fits(text()):
+        if not _fits(text(), limit):
             shown[index] = _opening(shown[index])
-    while shown and not _fits(text()):
+    while shown and not _fits(text(), limit):
         shown.pop()
-    return _cut(text())
+    return _cut(text(), limit)
 
 
 def _lines(
@@ -82,17 +90,17 @@ def _lines(
     return "\n".join([*before, *findings, *after])
 
 
-def _fits(text: str) -> bool:
-    return len(text.split()) <= MOST_WORDS
+def _fits(text: str, limit: int) -> bool:
+    return len(text.split()) <= limit
 
 
 def _opening(warning: str) -> str:
     return _BETWEEN_SENTENCES.split(warning)[0]
 
 
-def _cut(text: str) -> str:
+def _cut(text: str, limit: int) -> str:
     """End the text at the limit, which only very long names of groups can bring it to."""
-    if _fits(text):
+    if _fits(text, limit):
         return text
-    last_word = list(re.finditer(r"\S+", text))[MOST_WORDS - 1]
+    last_word = list(re.finditer(r"\S+", text))[limit - 1]
     return f"{text[: last_word.end()]}…"

@@ -9,6 +9,7 @@ import pytest
 
 from eegsyglasso import Settings, load_result, run_subject
 from eegsyglasso.cli._options import SETTINGS
+from eegsyglasso.report import figures
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +43,27 @@ def test_subject_writes_its_files_with_the_given_options(run, files, tmp_path):
     assert load_result(folder).settings == expected
     summary = json.loads((folder / "summary.json").read_text())
     assert [summary[key] for key in ("n_trials", "n_channels", "n_times")] == [16, 14, 39]
+
+
+def test_many_failures_keep_the_terminal_short(run, files, tmp_path, monkeypatch):
+    monkeypatch.setattr(figures, "cohort_figures", lambda comparison: [])
+    for number in range(8):
+        (tmp_path / f"page {'of the web ' * 5}{number}.edf").write_text("<html>Sign in</html>")
+    options = ["--out", tmp_path / "out", "--jobs", 1, "--no-figures"]
+    code, text = run("cohort", tmp_path, *options)
+    assert code == 2 and "first 3 of 8 failures" in text
+    code, text = run("cohort", tmp_path, files, *options)
+    assert code == 1 and "All 8 failures" in text and len(text.split()) <= 150
+
+
+def test_plot_redraws_a_cohort_of_several_bands(run, files, tmp_path, monkeypatch):
+    every = figures.cohort_figures
+    monkeypatch.setattr(figures, "cohort_figures", lambda comparison: every(comparison)[-1:])
+    options = ["--band", "theta", "--band", "alpha", "--jobs", 1, "--no-figures"]
+    run("cohort", files, "--out", tmp_path / "out", *options)
+    assert run("plot", tmp_path / "out", "--out", tmp_path / "again")[0] == 0
+    drawn, again = (sorted((tmp_path / name).glob("*.png")) for name in ("out", "again"))
+    assert len(drawn) == 2 and [path.name for path in drawn] == [path.name for path in again]
 
 
 def test_every_setting_has_an_option():

@@ -7,8 +7,9 @@ from eegsyglasso.cli import _demo
 def test_the_demo_finds_the_planted_coupling_and_beats_a_guess(run, tmp_path):
     code, text = run("demo", "--out", tmp_path)
     assert code == 0 and "16 fitted, 0 reused, 0 failed" in text
-    assert "in 8 of 8 coupled heads" in text and "with no data, finds it in 0 of 8" in text
-    assert "the one pair of coupled sources lies under F3 and P4, where it was planted" in text
+    assert "in 8 of 8 coupled heads" in text and "the nearest electrodes, in 0." in text
+    assert "The one pair of coupled sources lies under F3 and P4, where it was planted" in text
+    assert "Where in the brain" in text and len(text.split()) <= 150
     assert "direction" not in text and "leads" not in text
     assert len(pd.read_csv(tmp_path / "source_couplings.tsv", sep="\t")) == 1
     tests = load_study(tmp_path).comparison.global_tests.set_index("view")

@@ -84,3 +84,10 @@ def test_a_bids_dataset_with_several_tasks_is_listed(run, save, tmp_path):
     assert code == 0 and "sub-2 no group sub-2 task-rest 3" in words(text) and "--within" in text
     code, text = run("info", tmp_path, "--within", "rest", "odd")
     assert code == 0 and "rest against odd, within each of 2 people" in text
+
+
+def test_a_predictor_that_only_the_fits_give_is_shown_as_the_design(run, save, tmp_path):
+    for name in ("ann", "bo", "cy", "di", "ed", "flo"):
+        save(name, 2)
+    code, text = run("info", tmp_path, "--predictor", "muscle")
+    assert code == 0 and "Design: muscle as a predictor, in 6 people." in text

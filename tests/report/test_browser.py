@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from eegsyglasso import compare_groups, plotting
+from eegsyglasso.cli._plot import redraw
 from eegsyglasso.groups import over_bands
 from eegsyglasso.report import SubjectContents, cohort_page, subject_page, wording
 
@@ -314,9 +315,11 @@ def test_a_subjects_edge_shows_its_value_in_every_view(visit, study):
     assert f"{wording.number(abs(result.lagged[i, j]))}, with {ahead} ahead" in text
 
 
-def test_interactive_brain(visit, result):
-    content = plotting.view_glass_brain(result).get_standalone()
-    # nilearn's page asks the web for its tab's icon. Everything else must work offline.
-    page = visit(re.sub('<link rel="icon".*?>', "", content, flags=re.DOTALL).encode())
+def test_interactive_brain_as_plot_writes_it(visit, result, tmp_path):
+    result.save(tmp_path / "result.npz")
+    redraw([tmp_path / "result.npz"], tmp_path / "plots", density=None, formats="html")
+    page = visit((tmp_path / "plots/glass_brain.html").read_bytes())
+    # A headless browser may never ask for the icon, so look for the link itself.
+    assert page.locator("link[href^='http'], script[src^='http']").count() == 0
     page.wait_for_selector("canvas", state="attached")
     assert "Sensor positions" in page.inner_text("body")

@@ -11,6 +11,7 @@ from data_loaders import Note
 from eegsyglasso.cortex import Cortex
 from eegsyglasso.prediction import predict
 from eegsyglasso.report import SubjectContents, cohort_page, cohort_summary, subject_page, wording
+from eegsyglasso.report.pages import _data
 
 LOCATED = {
     **{"region_a": "left precentral", "x_a": -40.2, "y_a": -9, "z_a": 48, "fit_a": 0.95},
@@ -60,6 +61,16 @@ def test_a_located_pair_is_named_with_the_sign_of_its_test(contents_of, text_of)
     assert "left insula (relative power, higher in high)" in section
     assert "The head is a template" in section and "Coupling at zero lag is not" in section
     assert page.count(b"<image ") == 1 and "Sources were sought." in text_of(page, "methods")
+
+
+def test_a_page_at_its_limit_names_the_files_of_its_pictures(contents_of, text_of, monkeypatch):
+    png, noise = io.BytesIO(), np.random.default_rng(0).integers(0, 255, (400, 400), np.uint8)
+    Image.fromarray(noise).save(png, "png")
+    contents = replace(contents_of("groups"), cortex=cortex_with(LOCATED))
+    limit = len(cohort_page(contents)) + 1000
+    monkeypatch.setattr(_data, "MOST_BYTES", limit)
+    page = cohort_page(replace(contents, images={"region_power.png": png.getvalue()}))
+    assert len(page) <= limit and "beside it: region_power.png" in text_of(page, "cortex")
 
 
 def test_no_region_is_named_for_a_subjects_pattern_that_no_dipole_fits(result, text_of):

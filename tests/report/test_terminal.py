@@ -5,7 +5,15 @@ from dataclasses import replace
 import pytest
 
 from data_loaders import Note
-from eegsyglasso.report import SubjectContents, cohort_summary, subject_summary, wording
+from eegsyglasso import compare_groups
+from eegsyglasso.prediction import predict
+from eegsyglasso.report import (
+    CohortContents,
+    SubjectContents,
+    cohort_summary,
+    subject_summary,
+    wording,
+)
 
 LIMIT = 130
 
@@ -54,3 +62,17 @@ def test_a_subject_of_many_bands_and_warnings_keeps_to_the_limit(result):
     results = {band: replace(result, notes=notes) for band in ("theta", "alpha", "beta")}
     summary = subject_summary(SubjectContents(results))
     assert len(summary.split()) <= LIMIT and wording.subject_answer(result) in summary
+
+
+def test_room_is_left_for_what_the_command_prints_itself(contents_of):
+    contents = replace(contents_of("change"), notes=[*map(confound, range(9))])
+    assert len(cohort_summary(contents, n_own_words=80).split()) <= 70
+
+
+def test_it_says_when_no_test_could_have_passed(study, people):
+    of_five = [result for result in study.values() if people.loc[result.subject, "score"] < 5]
+    comparison = compare_groups(of_five, table=people, within=("post", "pre"))
+    contents = CohortContents({"alpha": study}, {"alpha": comparison})
+    contents = replace(contents, prediction=predict(contents.comparisons))
+    summary = cohort_summary(contents)
+    assert "No test could have passed" in summary and "Nothing was predicted" in summary

@@ -1,7 +1,7 @@
 """The section Cortex, for a cohort or for one subject: coupled sources, and power by region."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -38,12 +38,19 @@ class _Sources:
         return [Figure(name, chart=charts.image_chart(png, description), wide=True)]
 
 
-def cortex_section(contents: CohortContents | SubjectContents) -> Section | None:
-    """Return the section, if sources were located."""
+def cortex_section(
+    contents: CohortContents | SubjectContents, embed_pictures: bool = True
+) -> Section | None:
+    """Return the section, if sources were located. It holds the pictures, or names their files."""
     if not contents.cortex:
         return None
     panels = [Panel(caveat=wording.CORTEX_CAVEAT)]
     for sources in _every_analysis(contents):
+        if not embed_pictures and sources.images:
+            files = wording.joined(f"{name}.png" for name, _ in sources.images.values())
+            text = f"The page has no room for these pictures. They are beside it: {files}."
+            panels.append(Panel(paragraphs=[text], shown_for=sources.shown_for))
+            sources = replace(sources, images={})
         panels += [_coupling_panel(sources), _power_panel(sources)]
     return Section("cortex", "Cortex", panels)
 

@@ -19,6 +19,7 @@ from ._parts import Choices, Page
 
 # A report stays small enough to be sent by email.
 MOST_BYTES = 9_500_000
+_FEWEST_PAIRS = 20  # of each view; pictures make way for the subjects' values of so many
 
 # Users' text is escaped, so this can stand nowhere else in a page.
 _COUPLINGS_SLOT = "<!-- couplings -->"
@@ -126,8 +127,7 @@ def json_numbers(values: Array, decimals: int) -> list[Any]:
 
 def page_file(page: Page, couplings: Mapping[str, Mapping[str, SubjectValues]]) -> bytes:
     """Return the page with as many of the subjects' couplings, by band and view, as fit."""
-    markup = render("page.html", page=page, couplings_slot=Markup(_COUPLINGS_SLOT))
-    content = markup.encode(errors="backslashreplace")
+    content = _without_couplings(page)
     most_pairs = _most_pairs(couplings, MOST_BYTES - len(content))
     packed = {
         band: {view: own.for_script(most_pairs) for view, own in views.items()}
@@ -136,6 +136,18 @@ def page_file(page: Page, couplings: Mapping[str, Mapping[str, SubjectValues]]) 
     return content.replace(
         _COUPLINGS_SLOT.encode(), json.dumps(packed, separators=(",", ":")).encode()
     )
+
+
+def has_room_for(page: Page, couplings: Mapping[str, Mapping[str, SubjectValues]]) -> bool:
+    """Tell whether the subjects' values of at least the clearest pairs fit into the page."""
+    room = MOST_BYTES - len(_without_couplings(page))
+    n_pairs = [len(own.ranked_pairs) for views in couplings.values() for own in views.values()]
+    return _most_pairs(couplings, room) >= min(_FEWEST_PAIRS, max(n_pairs, default=0))
+
+
+def _without_couplings(page: Page) -> bytes:
+    markup = render("page.html", page=page, couplings_slot=Markup(_COUPLINGS_SLOT))
+    return markup.encode(errors="backslashreplace")
 
 
 def _most_pairs(couplings: Mapping[str, Mapping[str, SubjectValues]], room: int) -> int:

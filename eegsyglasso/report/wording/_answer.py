@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
+from ... import stats
 from ...groups import Comparison, Outcome, answer, stack
 from ...subject import VIEWS
+from .._contents import plan_of
 from ._design import (
     MOST_NAMED_BANDS,
     band_phrase,
@@ -57,8 +59,17 @@ def _caveat(comparisons: Mapping[str, Comparison]) -> str | None:
     if outcome in (Outcome.POWER_MAY_EXPLAIN, Outcome.INSEPARABLE):
         return f"The effect was not shown beyond power, which {consequence}."
     if outcome in (Outcome.POWER_ONLY, Outcome.NO_DIFFERENCE):
+        if not _could_pass(comparisons):
+            return f"No test could have passed with so few people, so this {consequence}."
         return _hint_of_pairs(comparisons) or f"Finding no effect {consequence}."
     return None
+
+
+def _could_pass(comparisons: Mapping[str, Comparison]) -> bool:
+    """Tell whether the design lets any whole graph pass its correction over the bands."""
+    designs = [plan_of(own).design for own in comparisons.values()]
+    smallest = [stats.smallest_p_value(design) for design in designs if design is not None]
+    return any(passes(len(smallest) * p_value) for p_value in smallest)
 
 
 def _coupling_noun(comparisons: Mapping[str, Comparison]) -> str:

@@ -92,18 +92,22 @@ def design_phrase(comparison: Comparison) -> str:
     text = _who(comparison)
     plan = plan_of(comparison)
     if plan.covariates:
-        names = [_variable(name, comparison) for name in plan.covariates]
+        # Changes come last, since "the change in age and sex" would read as two changes.
+        in_order = sorted(plan.covariates, key=lambda name: name in plan.as_change)
+        names = [_variable(name, comparison) for name in in_order]
         text += f", adjusted for {joined(names)}"
     return text
 
 
 def _who(comparison: Comparison) -> str:
     names = level_names(comparison)
-    people = counted(len(set(plan_of(comparison).people)), "person", "people")
+    n_people = len(set(plan_of(comparison).people))
+    people = counted(n_people, "person", "people")
+    each = people if n_people == 1 else f"each of {people}"
     if comparison.design == "paired":
-        return f"paired, {' minus '.join(names)} within each of {people}"
+        return f"paired, {' minus '.join(names)} within {each}"
     if comparison.design == "repeated":
-        return f"{joined(names)}, repeated within each of {people}"
+        return f"{joined(names)}, repeated within {each}"
     if comparison.design == "predictor":
         what = f"the change {change_name(comparison)}" if comparison.within else "coupling"
         return f"{what} against {predictor_name(comparison)}, over {people}"

@@ -51,9 +51,11 @@ def all_clear(contents: CohortContents) -> str:
 def design_limits(contents: CohortContents) -> list[str]:
     """Say what was asked for and refused, and why a test may have found nothing."""
     refused = of_kind(contents.notes, "design")
+    if contents.prediction is not None and contents.prediction.table.empty:
+        refused += of_kind(contents.prediction.notes, "design")[:1]
     weak = (Outcome.NOT_TESTED, Outcome.NO_DIFFERENCE, Outcome.POWER_ONLY, Outcome.DIFFERENT)
     if any(answer(design).outcome in weak for design in contents.designs):
-        return cohort_notes(contents, "design") + refused
+        return refused + cohort_notes(contents, "design")
     return refused
 
 

@@ -1,11 +1,12 @@
 """Put a cohort's report together."""
 
+from dataclasses import replace
 from typing import Any
 
 from ... import wording
 from ..._contents import CohortContents
 from .._cortex import cortex_section
-from .._data import electrode_data, page_file, script_data
+from .._data import electrode_data, has_room_for, page_file, script_data
 from .._methods import methods_section
 from .._parts import Choice, Page, band_choice
 from ._analysis import Analysis, analyses
@@ -25,10 +26,11 @@ def cohort_page(contents: CohortContents) -> bytes:
     main = [analysis for analysis in every if analysis.is_main]
     tests = pair_tests(every)
     opening = opening_choices(contents, tests)
+    cortex = cortex_section(contents)
     sections = [
         where_section(contents, every, tests),
         power_section(every),
-        cortex_section(contents),
+        cortex,
         prediction_section(contents),
         graphs_section(contents, every),
         people_section(contents, main),
@@ -44,7 +46,13 @@ def cohort_page(contents: CohortContents) -> bytes:
         choices=[_design_choice(contents), band_choice(list(bands))],
         data=script_data(bands, matrices, opening, contents.simulated),
     )
-    return page_file(page, subject_values(tests))
+    couplings = subject_values(tests)
+    if contents.cortex and not has_room_for(page, couplings):
+        # Of all that is large, only the pictures of the cortex also have files of their own.
+        without_pictures = cortex_section(contents, embed_pictures=False)
+        shown = [without_pictures if section is cortex else section for section in sections]
+        page = replace(page, sections=[section for section in shown if section is not None])
+    return page_file(page, couplings)
 
 
 def _title(contents: CohortContents) -> str:
