@@ -18,6 +18,7 @@ from .artefacts import (
     MainsLine,
     Stretches,
     blink_correction,
+    cache_sized_blocks,
     find_blinks,
     find_hum,
     subtract_hum,
@@ -45,7 +46,9 @@ class Corrections:
         if self.blink_patterns is not None and self.blink_signals is not None:
             signals = self.blink_signals[:, start : start + samples.shape[1]]
             if signals.any():
-                samples += self.blink_patterns[list(channels)] @ signals
+                patterns = self.blink_patterns[list(channels)]
+                for rows in cache_sized_blocks(samples):
+                    samples[rows] += np.dot(patterns[rows], signals)
         if self.hum_frequencies:
             subtract_hum(samples, self.hum_frequencies, sfreq)
 

@@ -9,10 +9,10 @@ from data_loaders import Recording
 
 from .._types import Array
 from ._interpolate import interpolated
-from ._reading import TrialReader
 from ._recipe import Recipe
 from ._select import Selection
 from ._signal_quality import SignalQuality
+from ._trials import Trials
 from .artefacts import can_show_hum, count_rank, mean_spectrum, muscle_level, sums_to_zero
 
 _MEAN_BLINK_SECONDS = 0.5  # The mean blink is shown for this long on each side of its peak.
@@ -39,10 +39,7 @@ def measure_quality(recording: Recording, selection: Selection, recipe: Recipe) 
     times = before = after = None
     if n_blinks:
         peaks = np.unique(np.concatenate(peaks_by_trial))
-        as_recorded = TrialReader(trials, channels.measured)
-        times, before = _mean_blink(peaks, as_recorded, selection, recipe)
-        if selection.reader.corrections.blink_signals is not None:
-            _, after = _mean_blink(peaks, selection.reader, selection, recipe)
+        times, before, after = _mean_blinks(peaks, selection, recipe)
     return SignalQuality(
         blink_rate=n_blinks / minutes if inspection.sees_eyes else math.nan,
         hum=hum if can_show_hum(recording.sfreq) else math.nan,
@@ -77,13 +74,37 @@ def _name_reference(recording: Recording, scalp: Array, recipe: Recipe) -> str:
     return recording.reference or "unknown"
 
 
-def _mean_blink(
-    peaks: NDArray[np.int64], reader: TrialReader, selection: Selection, recipe: Recipe
-) -> tuple[Array, Array]:
-    """Return times, and the (node, time) mean blink against its level beforehand."""
+def _mean_blinks(
+    peaks: NDArray[np.int64], selection: Selection, recipe: Recipe
+) -> tuple[Array, Array, Array | None]:
+    """Return times, and the (node, time) mean blink as recorded and after any correction."""
     reach = round(_MEAN_BLINK_SECONDS * recipe.sfreq)
-    mean = _mean_around(peaks[:: math.ceil(len(peaks) / _MAX_BLINKS_AVERAGED)], reach, reader)
+    peaks = peaks[:: math.ceil(len(peaks) / _MAX_BLINKS_AVERAGED)]
+    spans = _spans_around(peaks, reach, selection.trials)
+    n_before = [peak - span.start for peak, span in zip(peaks.tolist(), spans, strict=True)]
+    measured, corrections = selection.channels.measured, selection.reader.corrections
 
+    blinks = list(selection.trials.read_spans(measured, spans))
+    times, before = _at_nodes(_aligned_mean(blinks, n_before, reach), selection, recipe)
+    if corrections.blink_signals is None:
+        return times, before, None
+    for samples, span in zip(blinks, spans, strict=True):
+        corrections.apply(samples, measured, span.start, recipe.sfreq)
+    _, after = _at_nodes(_aligned_mean(blinks, n_before, reach), selection, recipe)
+    return times, before, after
+
+
+def _spans_around(peaks: NDArray[np.int64], reach: int, trials: Trials) -> list[range]:
+    """Return the samples within `reach` of each peak, as far as its stretch goes."""
+    stretches = np.unique(trials.limits, axis=0)
+    firsts, lasts = stretches[np.searchsorted(stretches[:, 0], peaks, "right") - 1].T
+    starts, stops = np.maximum(firsts, peaks - reach), np.minimum(lasts, peaks + reach + 1)
+    return [range(start, stop) for start, stop in zip(starts, stops, strict=True)]
+
+
+def _at_nodes(mean: Array, selection: Selection, recipe: Recipe) -> tuple[Array, Array]:
+    """Return times, and the measured channels' mean blink as the nodes see it, from its level."""
+    reach = mean.shape[1] // 2
     # Blocks of samples are averaged, since merely skipping some would alias the hum.
     size = max(1, round(recipe.sfreq / _MEAN_BLINK_RATE))
     blocks = np.add.outer(np.arange(0, mean.shape[1] - size + 1, size), np.arange(size))
@@ -97,19 +118,17 @@ def _mean_blink(
     return times, mean
 
 
-def _mean_around(peaks: NDArray[np.int64], reach: int, reader: TrialReader) -> Array:
-    """Return the (channel, time) mean of the samples within `reach` of the peaks.
+def _aligned_mean(blinks: list[Array], n_before: list[int], reach: int) -> Array:
+    """Return the mean of (channel, time) blinks, which have `n_before` samples before their peaks.
 
     A peak near the end of an epoch has only some of the times. Averaging the steps between
     samples, and then adding them up, keeps the epochs' offsets out of the mean.
     """
-    stretches = np.unique(reader.trials.limits, axis=0)
-    steps, counts = np.zeros((len(reader.channels), 2 * reach)), np.zeros(2 * reach)
-    for peak in peaks.tolist():
-        first, last = stretches[np.searchsorted(stretches[:, 0], peak, "right") - 1]
-        start, stop = max(first, peak - reach), min(last, peak + reach + 1)
-        covered = slice(start - peak + reach, stop - 1 - peak + reach)
-        steps[:, covered] += np.diff(reader.read_corrected(start, stop), axis=1)
+    steps, counts = np.zeros((len(blinks[0]), 2 * reach)), np.zeros(2 * reach)
+    for samples, n_samples_before in zip(blinks, n_before, strict=True):
+        first = reach - n_samples_before
+        covered = slice(first, first + samples.shape[1] - 1)
+        steps[:, covered] += np.diff(samples, axis=1)
         counts[covered] += 1
     mean_steps = steps / np.maximum(counts, 1)
     return np.cumsum(np.pad(mean_steps, [(0, 0), (1, 0)]), axis=1)

@@ -88,11 +88,19 @@ class TrialReader:
     def read_unfiltered(self, wanted: Index) -> Array:
         """Return the (trial, channel, time) samples of the `wanted` trials at the recorded rate."""
         samples = np.empty((len(wanted), len(self.channels), len(self.trials.cropped)))
-        for block in self._blocks(wanted, filtered=False):
-            samples[block.rows] = block.unfiltered
+        if self.trials.cut is None:
+            for block in self._blocks_of_epochs(wanted, filtered=False):
+                samples[block.rows] = block.unfiltered
+            return samples
+        starts, length = self.trials.starts[wanted], len(self.trials.cropped)
+        for rows in _group_by_piece(starts, self.trials.limits[wanted], _PIECE_SAMPLES).values():
+            begin = starts[rows].min()
+            piece = self._read_corrected(begin, starts[rows].max() + length)
+            for row, offset in zip(rows, starts[rows] - begin, strict=True):
+                samples[row] = piece[:, offset : offset + length]
         return samples
 
-    def read_corrected(self, start: int, stop: int) -> Array:
+    def _read_corrected(self, start: int, stop: int) -> Array:
         """Return (channel, time) samples that lie within one stretch."""
         samples = self.trials.read(self.channels, start, stop)
         self._correct(samples, start)
@@ -192,7 +200,7 @@ class TrialReader:
         total = np.zeros(len(self.channels))
         for begin in range(start, stop, _PIECE_SAMPLES):
             end = min(begin + _PIECE_SAMPLES, stop)
-            total += self.read_corrected(begin, end).sum(axis=1)
+            total += self._read_corrected(begin, end).sum(axis=1)
         return total / (stop - start)
 
 

@@ -1,6 +1,6 @@
 """The trials that the settings make of a recording, and which of them are asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +20,9 @@ Index = NDArray[np.intp]
 
 # This many windows of this length are enough for a spectrum, and for the rank.
 _MAX_WINDOWS, _WINDOW_SECONDS = 40, 1.0
+# Each read of continuous data costs about as much as this many further values would.
+_VALUES_WORTH_A_READ = 2**16
+_MAX_VALUES_IN_A_READ = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,17 @@ class Trials:
         samples = self.signals.trials[trial][list(channels), first : first + stop - start]
         return samples.astype(np.float64, copy=False)
 
+    def read_spans(self, channels: Sequence[int], spans: Sequence[range]) -> Iterator[Array]:
+        """Yield a copy of the (channel, time) samples of each span. The spans are ascending."""
+        if self.cut is None:
+            yield from (self.read(channels, span.start, span.stop) for span in spans)
+            return
+        for group in _group_nearby(spans, len(channels)):
+            first = group[0].start
+            samples = self.read(channels, first, max(span.stop for span in group))
+            for span in group:
+                yield samples[:, span.start - first : span.stop - first].copy()
+
     def sample_windows(self, wanted: Index, channels: Sequence[int]) -> Array:
         """Return short (window, channel, time) pieces from all over the `wanted` trials."""
         length = min(len(self.cropped), max(2, round(_WINDOW_SECONDS * self.signals.sfreq)))
@@ -81,7 +95,8 @@ class Trials:
         starts = np.add.outer(self.starts[wanted], offsets).ravel()
         # They are drawn at random, because every n-th could fall in step with a regular fault.
         drawn = np.sort(np.random.default_rng(0).permutation(starts)[:_MAX_WINDOWS])
-        return np.stack([self.read(channels, start, start + length) for start in drawn.tolist()])
+        spans = [range(start, start + length) for start in drawn.tolist()]
+        return np.stack(list(self.read_spans(channels, spans)))
 
 
 def find_trials(recording: Recording, settings: Settings, ch_names: Sequence[str]) -> Trials:
@@ -121,6 +136,21 @@ def unwanted_trials(trials: Trials, settings: Settings) -> tuple[dict[int, Note]
         elif is_error and not settings.include_errors:
             unwanted[trial] = Note("labelled as an error", "unchosen")
     return unwanted, notes
+
+
+def _group_nearby(spans: Sequence[range], n_channels: int) -> list[list[range]]:
+    """Group the ascending spans that are quicker to read at once, with what lies between them."""
+    longest_gap = _VALUES_WORTH_A_READ / n_channels
+    longest_read = _MAX_VALUES_IN_A_READ / n_channels
+    groups = [[spans[0]]]
+    for span in spans[1:]:
+        group = groups[-1]
+        is_near = span.start - group[-1].stop <= longest_gap
+        if is_near and span.stop - group[0].start <= longest_read:
+            group.append(span)
+        else:
+            groups.append([span])
+    return groups
 
 
 def _cut_continuous(signals: Signals, settings: Settings, ch_names: Sequence[str]) -> Trials:

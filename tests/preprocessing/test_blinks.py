@@ -2,6 +2,7 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import signal
 
 from data_loaders import Recording, kind_of, load
 from eegsyglasso import prepare, simulate_head
@@ -172,3 +173,12 @@ def test_a_lagged_coupling_from_under_the_forehead_keeps_its_size(as_raw):
         return np.vdot(alpha[5], alpha[1]).imag
 
     assert lagged(brain + blinks()) == pytest.approx(lagged(brain), rel=0.04)
+
+
+def test_the_flank_of_a_blink_in_the_previous_epoch_goes_too(as_epochs, head):
+    # An amplifier's high-pass filter turns the end of each blink into a dip.
+    high_pass = signal.butter(1, 1, "highpass", fs=128)
+    data = head() + signal.lfilter(*high_pass, blinks(np.arange(2.85, 59, 3)))
+    prepared = prepare(as_epochs(data), clean=True)
+    left_over = (unfiltered(prepared) - head())[0].reshape(60, 128)[3::3].mean(axis=0)
+    assert np.ptp(left_over) < 1e-5

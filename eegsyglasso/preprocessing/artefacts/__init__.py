@@ -6,7 +6,7 @@ from ._hum import MainsLine, can_show_hum, find_hum, subtract_hum
 from ._outlying_trials import find_outlying_trials
 from ._rank import count_rank, sums_to_zero
 from ._spectrum import mean_spectrum, muscle_level
-from ._statistics import mean_square, sample_of_trials
+from ._statistics import cache_sized_blocks, mean_square, sample_of_trials
 from .blinks import Blinks, Stretches, blink_correction, find_blinks
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Stretches",
     "blink_correction",
     "bridging_notes",
+    "cache_sized_blocks",
     "can_show_hum",
     "count_rank",
     "find_bad_channels",

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._types import Array
 from ._spectrum import Spectrum, mean_spectrum
+from ._statistics import cache_sized_blocks
 
 _MAINS_FREQUENCIES = (50.0, 60.0)
 
@@ -72,7 +73,8 @@ def subtract_hum(samples: Array, frequencies: tuple[float, ...], sfreq: float) -
     for windows in (whole_windows, samples[:, last_start:]):
         if windows.size:
             estimator, waves = _sinusoid_regression(frequencies, windows.shape[-1], sfreq)
-            windows -= (windows @ estimator) @ waves
+            for channels in cache_sized_blocks(windows):
+                windows[channels] -= (windows[channels] @ estimator) @ waves
 
 
 def _line_near(expected: float, mains: float, spectrum: Spectrum) -> MainsLine | None:
@@ -125,4 +127,4 @@ def _sinusoid_regression(
     # Offset and drift are fitted too, so that they are not taken for hum. They are not subtracted.
     drift = np.vander(ramp, _DRIFT_DEGREE + 1).T
     estimator = np.linalg.pinv(np.vstack([waves, drift]))
-    return estimator[:, : len(waves)], waves
+    return estimator[:, : len(waves)].copy(), waves

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from ..._types import Array
+from ._statistics import cache_sized_blocks
 
 _HANN_BANDWIDTH = 1.5  # A Hann window spreads a line's power over this many frequency steps.
 
@@ -45,9 +46,10 @@ def mean_spectrum(windows: Array, sfreq: float, oversampling: int = 1) -> Spectr
     n_fft = fft.next_fast_len(oversampling * n_times, real=True)
     freqs = fft.rfftfreq(n_fft, 1 / sfreq)
     power = np.zeros((n_channels, len(freqs)))
-    for window in windows:
-        transform = fft.rfft((window - window.mean(axis=1, keepdims=True)) * taper, n_fft)
-        power += transform.real**2 + transform.imag**2
+    for block in cache_sized_blocks(windows):
+        centred = windows[block] - windows[block].mean(axis=2, keepdims=True)
+        transform = fft.rfft(centred * taper, n_fft)
+        power += (transform.real**2 + transform.imag**2).sum(axis=0)
     density = 2 * power / (n_windows * sfreq * (taper**2).sum())
     return Spectrum(freqs, density, n_windows, resolution=sfreq / n_times)
 

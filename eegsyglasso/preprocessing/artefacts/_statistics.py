@@ -1,5 +1,7 @@
 """Summaries of (trial, channel, time) data that several rules share."""
 
+import math
+
 import numpy as np
 
 from ..._types import Array
@@ -7,6 +9,13 @@ from ..._types import Array
 # The median absolute deviation of Gaussian values, times this, is their standard deviation.
 _MAD_TO_DEVIATION = 1.4826
 _ENOUGH_TRIALS = 240
+_VALUES_IN_CACHE = 2**16
+
+
+def cache_sized_blocks(data: Array) -> list[slice]:
+    """Divide the first axis into blocks that stay in the processor's cache, which is far faster."""
+    size = max(1, _VALUES_IN_CACHE // max(1, math.prod(data.shape[1:])))
+    return [slice(first, first + size) for first in range(0, len(data), size)]
 
 
 def sample_of_trials(data: Array) -> Array:

@@ -50,16 +50,21 @@ def blink_correction(blinks: Blinks, stretches: Stretches) -> Array:
     courses = _Courses(*(np.hstack(signals) for signals in zip(*parts, strict=True)))
     during = np.concatenate(blinking)
 
-    weights = _regression(courses.to_remove[:, ~during], courses.lagged[:, ~during])
+    weights = _regression(_at(courses.to_remove, ~during), _at(courses.lagged, ~during))
     predicted = weights @ courses.lagged
-    removed = (courses.to_remove - predicted)[:, during]
-    inserted = _repeated((courses.to_insert - predicted)[:, ~during], int(during.sum()))
+    removed = _at(courses.to_remove - predicted, during)
+    inserted = _repeated(_at(courses.to_insert - predicted, ~during), int(during.sum()))
 
     # The two signals are independent, so a cosine and a sine keep the power while they cross.
-    angle = np.pi / 2 * courses.fade[:, during]
+    angle = np.pi / 2 * _at(courses.fade, during)
     correction = np.zeros((len(blinks.filters), len(in_blink)))
     correction[:, in_blink] = (np.cos(angle) - 1) * removed + np.sin(angle) * inserted
     return correction
+
+
+def _at(signals: Array, chosen: NDArray[np.bool_]) -> Array:
+    """Return the chosen times of (row, time) signals, faster than indexing would."""
+    return signals.compress(chosen, axis=1)
 
 
 def _courses_of_stretch(
@@ -86,7 +91,8 @@ def _read_courses(filters: Array, stretches: Stretches, start: int, stop: int) -
     for begin in range(start, stop, _PIECE_SAMPLES):
         samples = stretches.read(begin, min(begin + _PIECE_SAMPLES, stop))
         # An EOG channel may hold NaN, and then has no weight.
-        pieces.append(filters @ np.where(np.isfinite(samples), samples, 0))
+        samples[~np.isfinite(samples)] = 0
+        pieces.append(filters @ samples)
     return np.hstack(pieces)
 
 
@@ -109,20 +115,23 @@ def _share_kept(n_times: int, sfreq: float) -> Array:
 
 def _changes_over_lags(signals: Array, sfreq: float) -> Array:
     """Return each signal's later less its earlier value, for every lag in turn."""
-    times, changes = np.arange(signals.shape[1]), []
-    for lag in sorted({max(1, round(seconds * sfreq)) for seconds in _LAGS}):
-        later = signals.take(times + lag, axis=1, mode="clip")
-        earlier = signals.take(times - lag, axis=1, mode="clip")
-        changes.append(later - earlier)
+    lags = sorted({max(1, round(seconds * sfreq)) for seconds in _LAGS})
+    margin, n_times = lags[-1], signals.shape[1]
+    padded = np.pad(signals, [(0, 0), (margin, margin)], mode="edge")
+    changes = []
+    for lag in lags:
+        later, earlier = padded[:, margin + lag :], padded[:, margin - lag :]
+        changes.append(later[:, :n_times] - earlier[:, :n_times])
     return np.vstack(changes)
 
 
 def _regression(targets: Array, predictors: Array) -> Array:
     """Return the (target, predictor) weights of least squares, for (row, time) signals."""
-    sizes = np.linalg.norm(predictors, axis=1, keepdims=True)
+    products = predictors @ predictors.T
+    sizes = np.sqrt(np.diagonal(products))[:, np.newaxis]
     sizes[sizes == 0] = 1
-    scaled = predictors / sizes
-    return (np.linalg.lstsq(scaled @ scaled.T, scaled @ targets.T)[0] / sizes).T
+    scaled_weights = np.linalg.lstsq(products / sizes / sizes.T, predictors @ targets.T / sizes)[0]
+    return (scaled_weights / sizes).T
 
 
 def _fade(in_blink: NDArray[np.bool_], sfreq: float) -> Array:

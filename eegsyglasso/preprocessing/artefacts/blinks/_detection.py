@@ -35,6 +35,7 @@ _RHYTHM_TROUGH = 0.5  # A peak between two troughs of this share of its height i
 # a long and shallow dip after it, which would otherwise stay in the delta band.
 _SECONDS_BEFORE, _SECONDS_AFTER = 0.2, 0.5
 _MAX_REACH_SECONDS = 1.5  # Nothing further than this from a peak belongs to the blink.
+_FLANK_SECONDS = 0.1  # The flank of a blink that was cut off lies this close to the border.
 _SIZE_AGREEMENT = 2.0  # Two estimates of a true blink's size differ by less than this factor.
 
 _QUIET_QUANTILE = 0.25  # A channel's amplitude in quiet times shows its noise, and not its blinks.
@@ -99,8 +100,11 @@ def _usable_channels(smoothed: Smoothed, is_eog: NDArray[np.bool_]) -> NDArray[n
 
 def _peaks(signal: Array, smoothed: Smoothed) -> list[int]:
     """Return the times at which a signal without baseline rises far, and not as a rhythm does."""
+    is_high = signal > _PEAK_Z * smoothed.deviation(signal)
+    is_top = signal == ndimage.maximum_filter1d(signal, 3)
     peaks = []
-    for time in np.flatnonzero(signal > _PEAK_Z * smoothed.deviation(signal)).tolist():
+    # A top at the border of a stretch may be hidden by a higher value in the next stretch.
+    for time in np.flatnonzero(is_high & (is_top | smoothed.near_borders(0))).tolist():
         near = smoothed.around(time, _PEAK_SECONDS)
         if near.start + signal[near].argmax() != time:
             continue
@@ -138,19 +142,21 @@ def _all_blinks(
 
 def _spans_of(peaks: list[int], course: Array, smoothed: Smoothed, stretches: Stretches) -> Samples:
     """Return the samples that the blinks reach into, including the dip that may follow one."""
-    within_reach = smoothed.near(peaks, _MAX_REACH_SECONDS)
-    is_peak = np.isin(np.arange(len(course)), peaks)
-    displaced = is_peak | (within_reach & (np.abs(course) > _EXTENT_Z * smoothed.deviation(course)))
+    stands_out = np.abs(course) > _EXTENT_Z * smoothed.deviation(course)
+    # A blink that peaks just outside an epoch shows only its flank, at the epoch's border.
+    flanks = np.flatnonzero(stands_out & smoothed.near_borders(_FLANK_SECONDS)).tolist()
+    is_blink = np.isin(np.arange(len(course)), peaks + flanks)
+    displaced = is_blink | (stands_out & smoothed.near(peaks + flanks, _MAX_REACH_SECONDS))
     before, after = round(_SECONDS_BEFORE * smoothed.rate), round(_SECONDS_AFTER * smoothed.rate)
 
     spans = []
     for stretch, last_sample in zip(smoothed.stretches(), stretches.limits[:, 1], strict=True):
-        if not is_peak[stretch].any():
+        if not is_blink[stretch].any():
             continue
         spread = np.convolve(displaced[stretch], np.ones(before + 1 + after))
         widened = spread[before : len(spread) - after] > 0
         samples = np.append(smoothed.samples[stretch], last_sample)
         for (run,) in ndimage.find_objects(ndimage.label(widened)[0]):
-            if is_peak[stretch][run].any():
+            if is_blink[stretch][run].any():
                 spans.append((samples[run.start], samples[run.stop]))
     return np.array(spans)

@@ -32,7 +32,7 @@ _LEAST_TOUCHED_SHARE = 0.25
 class Stretches:
     """The unbroken parts of a recording: its epochs, or the data between its breaks."""
 
-    read: Callable[[int, int], Array]  # gives the (channel, time) samples from a start to a stop
+    read: Callable[[int, int], Array]  # copies the (channel, time) samples from a start to a stop
     limits: Samples  # (stretch, 2): starts and stops, ascending
     sfreq: float
 
@@ -73,6 +73,11 @@ class Smoothed:
         for time in times:
             is_near[self.around(time, seconds)] = True
         return is_near
+
+    def near_borders(self, seconds: float) -> NDArray[np.bool_]:
+        """Tell which times lie within `seconds` of the start or the end of their stretch."""
+        firsts, lasts = self.borders[:-1], [border - 1 for border in self.borders[1:]]
+        return self.near(firsts + lasts, seconds)
 
     def deflection(self, time: int) -> Array:
         """Return how far each channel lies from its baseline at one time.
