@@ -112,8 +112,7 @@ def findings(study: Collection, seed: int) -> dict[str, float]:
     differs, differs_adjusted = (
         tables.whole_p_values(views, own)[1] <= SIGNIFICANCE_LEVEL for own in (design, power.plan)
     )
-    if power.inseparable:  # As in `groups.answer`, the drawn graph is then no evidence.
-        differs_adjusted &= [not family.view.thresholded for family in views.values()]
+    differs_adjusted &= [power.can_rule_out(family.view) for family in views.values()]
     found = {
         "graphs differ": differs.any(),
         "and beyond power": (differs & differs_adjusted).any(),

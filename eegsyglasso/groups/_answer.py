@@ -19,7 +19,7 @@ class Outcome(Enum):
 
     BEYOND_POWER = auto()  # A view differs, and still does when power is adjusted for.
     POWER_MAY_EXPLAIN = auto()  # A view differs, but none does once power is adjusted for.
-    INSEPARABLE = auto()  # The same, but power alone nearly tells the groups apart.
+    INSEPARABLE = auto()  # A view differs, and power alone nearly tells the groups apart.
     POWER_ONLY = auto()  # Power differs, and no view does.
     NO_DIFFERENCE = auto()
     DIFFERENT = auto()  # A view differs, and power could not be adjusted for.
@@ -36,7 +36,7 @@ class Answer:
     differing : tuple of (str, str)
         The band and view of each whole graph that differs.
     beyond_power : tuple of (str, str)
-        Those of them that also differ when power is adjusted for.
+        Those of them that also differ when power is adjusted for, where that can be trusted.
     power_p_value : float
         The least whole-scalp p-value of power over the bands; NaN if power was not tested.
     """
@@ -76,11 +76,7 @@ def answer(comparisons: Mapping[str, Comparison]) -> Answer:
 
 def _passes_beyond_power(test: Mapping[str, Any], power: Power | None) -> bool:
     """Tell whether a row of `Comparison.global_tests` is evidence of more than power."""
-    if power is None:
-        return False
-    # An edge appears at a threshold, and no straight line in power describes that. Where the
-    # groups hardly overlap in power, the step would pass for a difference between them.
-    if power.inseparable and VIEWS[test["view"]].thresholded:
+    if power is None or not power.can_rule_out(VIEWS[test["view"]]):
         return False
     return bool(test["p_beyond_power"] <= SIGNIFICANCE_LEVEL)
 

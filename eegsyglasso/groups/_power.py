@@ -10,6 +10,7 @@ from data_loaders import Note, listing
 
 from .. import stats
 from .._types import Array
+from ..subject import View
 from ._collect import Collection, SubjectPower
 from .planning import Plan, can_test
 from .tables import POWER_COLUMNS
@@ -22,7 +23,7 @@ _DF_PER_COVARIATE = 4
 # Where power explains more of what is tested, adjusting for it costs most of the information.
 _INSEPARABLE_OVERLAP = 0.5
 # Beyond this, groups hardly overlap in power, and errors in measuring it leave some unadjusted.
-_EXTRAPOLATING_OVERLAP = 0.8
+_EXTRAPOLATING_OVERLAP = 0.75
 # No brain state changes the whole scalp's power by this much, but a wrong gain or unit does.
 _ABSURD_DB_BETWEEN_LEVELS = 15.0
 _ABSURD_DB_FROM_MEDIAN = 30.0
@@ -86,6 +87,17 @@ class Power:
         """Whether power follows what is tested too closely to be told apart from coupling."""
         return self.overlap > _INSEPARABLE_OVERLAP and self.p_value <= stats.SIGNIFICANCE_LEVEL
 
+    @property
+    def extrapolates(self) -> bool:
+        """Whether groups overlap so little in power that the tests beyond it cannot be trusted."""
+        return self.inseparable and self.overlap > _EXTRAPOLATING_OVERLAP
+
+    def can_rule_out(self, view: View) -> bool:
+        """Tell whether a view that passes beyond power is evidence of more than power."""
+        # An edge appears at a threshold, and no straight line in power describes that step. So
+        # the drawn graph needs more overlap between the groups than the other views do.
+        return not (self.inseparable if view.thresholded else self.extrapolates)
+
 
 def compare_power(collection: Collection, plan: Plan) -> tuple[Power | None, list[str]]:
     """Return the comparison of power, if every subject has it, and notes on what it lacks."""
@@ -116,10 +128,10 @@ def compare_power(collection: Collection, plan: Plan) -> tuple[Power | None, lis
     power = _with_adjustment(power, decibels, plan)
     if power.plan is None:
         notes.append(_no_adjustment_note(power, plan))
-    elif power.overlap > _EXTRAPOLATING_OVERLAP:
+    elif power.extrapolates:
         text = (
             f"Power alone explains {power.overlap:.0%} of what is tested, so the tests beyond "
-            "power extrapolate. Treat even a small p-value of theirs with caution."
+            "power extrapolate. Even a small p-value of theirs does not count as evidence."
         )
         notes.append(Note(text, "design"))
     return power, notes

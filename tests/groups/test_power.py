@@ -42,6 +42,7 @@ def pair(comparison):
         ({"stronger": 1.4, "coupled": 8}, Outcome.BEYOND_POWER),
         ({"stronger": 1.1}, Outcome.POWER_MAY_EXPLAIN),
         ({"stronger": 5}, Outcome.INSEPARABLE),
+        ({"stronger": 5, "coupled": 30}, Outcome.INSEPARABLE),
         ({"stronger": 2, "slope": 0}, Outcome.POWER_ONLY),
         ({}, Outcome.NO_DIFFERENCE),
         ({"n": 6}, Outcome.NOT_TESTED),
