@@ -68,7 +68,8 @@ def check_reference(labels: Sequence[str], reference: str) -> None:
     if reference == "laplacian":
         raise InputError(
             "Sources cannot be located from a surface Laplacian, since the head model predicts "
-            "potentials. Use the potentials, with --reference recorded or --reference average."
+            "potentials. Use files of potentials, with --reference recorded or --reference "
+            "average, or leave out --cortex."
         )
     bipolar = [label for label in labels if is_bipolar(label)]
     if len(bipolar) > len(labels) / 2:

@@ -25,6 +25,7 @@ class Overview:
     fingerprint: str
     excerpt: Excerpt  # by which copies are recognized
     positions: dict[str, Array]  # of every channel of the recording, by label
+    is_laplacian: bool  # as recorded
     description: dict[str, Any]  # These fields of a `Result` can change without a refit.
 
 

@@ -16,6 +16,7 @@ from ..report import SubjectContents, figures
 from ..storage import StrPath
 from ..subject import Result, analyze_subject, check_views
 from ._command import subject_call
+from ._cortex import is_laplacian, refuse_unlocatable_cap
 from ._explain import with_own_sources
 from ._extras import Extras, Files, FolderContent
 from ._options import band_folders
@@ -106,10 +107,9 @@ def _fit(recording: Recording, settings: Settings, cortex: bool, progress: bool)
     with threadpool_limits(1):  # as in `analyze`, so that the digits are the same
         prepared = prepare(recording, settings, progress=progress)
     if cortex:
-        from ..cortex import check_cap
-
         with errors_naming(recording):
-            check_cap(prepared.labels, prepared.positions, settings)
+            labels, positions = prepared.labels, prepared.positions
+            refuse_unlocatable_cap(labels, positions, settings, is_laplacian(recording))
     result = analyze_subject(recording, settings, progress=progress, prepared=prepared)
     return replace(result, recording_notes=list(recording.notes))
 

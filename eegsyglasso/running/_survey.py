@@ -13,6 +13,7 @@ from .. import preprocessing, storage
 from .._settings import Settings
 from ._band import BandProgress, Overview
 from ._copies import find_copied_subjects
+from ._cortex import is_laplacian
 from ._entry import Entry
 from ._jobs import Job, JobRunner, Reading
 from ._pairing import absent_condition_error, what_is_present
@@ -101,6 +102,7 @@ def _overview(entry: Entry, reading: Reading, settings: Settings) -> Overview | 
         fingerprint=recording.fingerprint(),
         excerpt=excerpt_of(recording),
         positions=dict(zip(recording.labels, recording.positions, strict=True)),
+        is_laplacian=is_laplacian(recording),
         description=describe(entry, recording),
     )
 

@@ -1,8 +1,13 @@
 """What the option ``cortex`` adds to a run."""
 
+import io
+
+import mne
 import pandas as pd
 import pytest
+from PIL import Image
 
+import data_loaders
 from eegsyglasso import InputError, run_bands, run_subject, simulate_head, storage
 from eegsyglasso.report import figures
 from eegsyglasso.running import _fit, _subject
@@ -16,7 +21,10 @@ def read(path):
 
 @pytest.fixture(autouse=True)
 def blank_figures(monkeypatch):
-    monkeypatch.setattr(figures, "render", lambda wanted: {f.file_name: b"" for f in wanted})
+    png = io.BytesIO()
+    Image.new("RGB", (4, 4), "white").save(png, "png")
+    blank = png.getvalue()
+    monkeypatch.setattr(figures, "render", lambda wanted: {f.file_name: blank for f in wanted})
 
 
 def test_it_is_added_to_a_finished_run_of_two_bands_with_an_interaction(noise, tmp_path):
@@ -51,3 +59,16 @@ def test_a_cap_that_locates_nothing_is_refused_before_any_fit(quick, noise, tmp_
     with pytest.raises(InputError, match="electrodes"):
         run_subject(few, tmp_path / "out", cortex=True)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_holds_a_laplacian_is_refused_before_any_fit(quick, tmp_path, monkeypatch):
+    for module in (_fit, _subject):
+        monkeypatch.delattr(module, "analyze_subject")
+    epochs = simulate_head(ch_names=CAP, n_trials=12)[0].to_epochs()
+    laplacian = mne.preprocessing.compute_current_source_density(epochs, verbose="error")
+    laplacian.save(tmp_path / "a-epo.fif", verbose="error")
+    cohort = data_loaders.load(tmp_path / "a-epo.fif")
+    with pytest.raises(InputError, match="from a surface Laplacian"):
+        quick(cohort, tmp_path / "out", cortex=True)
+    with pytest.raises(InputError, match="from a surface Laplacian"):
+        run_subject(cohort["a-epo"], tmp_path / "out", cortex=True)
