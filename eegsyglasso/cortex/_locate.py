@@ -186,7 +186,7 @@ def _in_design(
     )
     couplings, notes = source_couplings(sensors.cross_spectra, sensors.head, hypothesis)
     if power and power.doubt:
-        notes.append(Note(f"{power.doubt} The same holds for the regions.", "quality"))
+        notes.append(Note(f"{power.doubt} The regions' power shares this doubt.", "quality"))
     return replace(
         described,
         power=_power_tests(sensors.region_power, sensors.head, plan, hypothesis),

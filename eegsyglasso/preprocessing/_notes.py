@@ -68,8 +68,8 @@ def describe_suspects(
 
 
 def tally(reasons: Iterable[str]) -> str:
-    """Count equal reasons, as in ``3 flat on CZ; 1 labelled as an error``."""
-    return "; ".join(f"{count} {reason}" for reason, count in Counter(reasons).most_common())
+    """Count equal reasons, as in ``3 × flat on CZ; 1 × artefact on Fp1``."""
+    return "; ".join(f"{count} × {reason}" for reason, count in Counter(reasons).most_common())
 
 
 def _describe_selection(settings: Settings) -> list[str]:

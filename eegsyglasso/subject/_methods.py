@@ -50,7 +50,7 @@ def _penalties(settings: Settings, alpha: Array, density: Mapping[str, float]) -
             "that leave the graphs empty"
         )
         if settings.band is not None:
-            text += f", and that of time no lower than {LIGHT_RULE}"
+            text += f", and that of time no lower than the light penalty ({LIGHT_RULE})"
         return f"{text}. All edges were kept."
     shares = ", ".join(f"{100 * share:.3g}% of {mode} pairs" for mode, share in density.items())
     if settings.alpha is None:

@@ -18,7 +18,10 @@ SURPLUS = {"node": 2.8, "time": 1.0, "trial": 1.0}
 # cap that the data does not have.
 _LIGHT_SCALE = 0.01
 _LIGHT_MAX_SIZE = 64
-LIGHT_RULE = f"{_LIGHT_SCALE:g} √min(m, {_LIGHT_MAX_SIZE}) for each fibre of a mode of size m"
+LIGHT_RULE = (
+    f"for a graph of m nodes, {_LIGHT_SCALE:g} √min(m, {_LIGHT_MAX_SIZE}) times the number of "
+    "vectors of m values that a trial holds"
+)
 
 # The density "auto" is a mean degree, up to a largest share of pairs. The paper's graphs have
 # degrees of 3 and 13. At a degree of 3, a graph over time would hold only the first two lags.

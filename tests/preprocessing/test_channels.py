@@ -34,7 +34,7 @@ def test_bridging_is_judged_in_the_band_and_on_the_trials_used(as_epochs, noise)
         np.hanning(128), 12
     )
     recording = as_epochs(data, conditions=["bridged"] * 12 + ["sound"] * 12)
-    assert "1 pairs, such as F7–F3" in prepare(recording, conditions=["bridged"]).notes[-1]
+    assert "in F7–F3)" in prepare(recording, conditions=["bridged"]).notes[-1]
     assert not prepare(recording, conditions=["sound"]).notes
 
 

@@ -206,3 +206,24 @@ def test_a_page_at_its_limit_keeps_the_values_of_the_clearest_pairs(contents_of,
 )
 def test_rounding_never_makes_a_p_value_pass(p_value, text):
     assert wording.p_equals(p_value) == text
+
+
+def test_the_all_clear_counts_the_subjects_with_remarks(contents_of):
+    contents = with_notes(contents_of("groups"))
+    remarks = {name: own._replace(notes=[]) for name, own in contents.first.remarks.items()}
+    remarks["p0_pre"] = remarks["p0_pre"]._replace(notes=[Note("Check the equipment.", "view")])
+    contents = replace(contents, comparisons={"alpha": replace(contents.first, remarks=remarks)})
+    assert wording.all_clear(contents).endswith("Data quality has remarks on 1 subject.")
+
+
+def test_a_count_of_blinks_has_its_caveat_only_without_electrodes_on_the_forehead(
+    contents_of, text_of
+):
+    assert "blinks are easily missed" in text_of(cohort_page(contents_of("groups")), "quality")
+    assert not wording.blink_caveat(["FP1", "Cz"])
+
+
+def test_blinks_that_were_left_in_are_said_with_a_subjects_answer(result):
+    quality = replace(result.signal_quality, n_blinks=18, blink_after=None)
+    text = wording.subject_all_clear(replace(result, signal_quality=quality))
+    assert "18 blinks were found and not corrected" in text and "no check" not in text

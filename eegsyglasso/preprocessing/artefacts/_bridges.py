@@ -31,9 +31,10 @@ def bridging_notes(data: Array, labels: Sequence[str]) -> list[Note]:
         return []
     pairs = np.argwhere(correlations > limit).tolist()
     examples = ", ".join(f"{labels[i]}–{labels[j]}" for i, j in pairs[:_N_EXAMPLES])
+    where = examples if len(pairs) == 1 else f"{len(pairs)} pairs, such as {examples}"
     text = (
         f"Channels are near copies of each other (correlation above {limit} in "
-        f"{len(pairs)} pairs, such as {examples}). Their edges reflect bridged electrodes "
+        f"{where}). Their edges reflect bridged electrodes "
         "or a shared signal rather than connectivity. Rebuild one channel of each bridged pair "
         "with --interpolate, or remove a signal that all share with --reference average."
     )

@@ -33,6 +33,7 @@ from ._graphs import (
 )
 from ._methods import Methods, cohort_methods, further_analyses, subject_methods
 from ._quality import (
+    blink_caveat,
     convergence_sentence,
     doubts,
     doubts_sentence,
@@ -49,6 +50,8 @@ from ._sources import (
 )
 from ._tests import (
     DISCOUNTED,
+    MEANING_OF_HIGHER,
+    TESTED_EDGES,
     gain_sentence,
     measures_sentence,
     pair_title,
@@ -82,6 +85,7 @@ from ._warnings import (
     fit_warnings,
     identity_warnings,
     run_notes,
+    subject_all_clear,
     subject_warnings,
 )
 
@@ -90,8 +94,10 @@ __all__ = [
     "CORTEX_CAVEAT",
     "DISCOUNTED",
     "HEAD_CAVEAT",
+    "MEANING_OF_HIGHER",
     "MISSING",
     "SIMULATED",
+    "TESTED_EDGES",
     "Methods",
     "adjustment_note",
     "all_clear",
@@ -101,6 +107,7 @@ __all__ = [
     "band_title",
     "bands_sentence",
     "best_evidence",
+    "blink_caveat",
     "capitalized",
     "change_name",
     "cohort_methods",
@@ -152,6 +159,7 @@ __all__ = [
     "sources_phrase",
     "sources_sentence",
     "strongest_edges",
+    "subject_all_clear",
     "subject_answer",
     "subject_methods",
     "subject_question",

@@ -60,7 +60,8 @@ def _caveat(comparisons: Mapping[str, Comparison]) -> str | None:
         return f"The effect was not shown beyond power, which {consequence}."
     if outcome in (Outcome.POWER_ONLY, Outcome.NO_DIFFERENCE):
         if not _could_pass(comparisons):
-            return f"No test could have passed with so few people, so this {consequence}."
+            test = "test between the groups" if is_change_between_groups(first) else "test"
+            return f"No {test} could have passed with so few people, so this {consequence}."
         return _hint_of_pairs(comparisons) or f"Finding no effect {consequence}."
     return None
 

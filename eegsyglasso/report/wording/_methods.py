@@ -128,8 +128,8 @@ def _model(result: Result) -> list[str]:
     if result.lagged is not None:
         sentences.append(
             "Lagged coupling was computed as the normalized score for the imaginary part of a "
-            "Hermitian Ψ_node, from each trial's Fourier coefficients in the band, after removing "
-            "each condition's evoked response."
+            "Hermitian matrix of weights between electrodes (the model's Ψ), from each trial's "
+            "Fourier coefficients in the band, after removing each condition's evoked response."
         )
     return sentences
 

@@ -12,6 +12,8 @@ from ...preprocessing import tally
 from ...subject import Result
 from ._text import counted, of_kind
 
+_FOREHEAD_ROWS = ("fp", "af")
+
 
 def quality_remarks(result: Result | Remarks) -> list[str]:
     """Return what was left out of one subject and why, and the notes on its data and fit."""
@@ -43,6 +45,16 @@ def doubts_sentence(remarks: Mapping[str, Remarks]) -> str:
     )
 
 
+def blink_caveat(labels: Iterable[str]) -> str:
+    """Say that a count of blinks means little, if the cap has no electrode on the forehead."""
+    if any(label.casefold().startswith(_FOREHEAD_ROWS) for label in labels):
+        return ""
+    return (
+        "No electrode of the Fp or AF rows was analysed. Unless the files have one, or an EOG "
+        "channel, blinks are easily missed, and a count of 0 does not show that there were none."
+    )
+
+
 def skipped_files(reasons: Iterable[tuple[str, str]]) -> list[str]:
     """Name each skipped file with its cause, but only count the harmless duplicates."""
     rows = list(reasons)
@@ -70,7 +82,7 @@ def convergence_sentence(subjects: pd.DataFrame) -> str:
     if n_stopped := (~subjects["converged"]).sum():
         return f"{counted(n_stopped, 'fit')} did not converge, and took no part in the tests."
     return (
-        "Every fit converged. The largest violation of the optimality conditions was "
+        "Every fit converged. None misses the conditions of an exact optimum by more than "
         f"{subjects['optimality'].max():.1e}."
     )
 

@@ -19,6 +19,8 @@ DISCOUNTED = (
     "This does not count towards the answer: where power separates people so well, the threshold "
     "of the drawn graph can turn a difference in power into one that no adjustment removes."
 )
+TESTED_EDGES = "Each subject's drawn graph has its own edges; those that several have are tested."
+MEANING_OF_HIGHER = "Higher means more positive, also where both values are negative."
 
 
 def view_definition(view: View, source: str = "") -> str:

@@ -6,7 +6,8 @@ from ... import plotting
 from ...groups import Comparison, Outcome, answer
 from ...subject import Result
 from .._contents import CohortContents, SubjectContents
-from ._text import alike_over_bands, joined, of_kind, once_over_bands
+from ._quality import doubts
+from ._text import alike_over_bands, counted, joined, of_kind, once_over_bands
 
 # With the study preset, real EEG shares 0.6 to 0.8 of its edges with the head.
 _LEAST_SHARE_WITH_THE_HEAD = 0.4
@@ -41,11 +42,32 @@ def cohort_warnings(contents: CohortContents) -> list[str]:
 
 
 def all_clear(contents: CohortContents) -> str:
-    """Say which checks raised no warning. Older results do not record their artefacts."""
-    checked = ["who is who", "trial counts", "equipment"]
-    if contents.first.subjects["rank"].notna().all():
+    """Say which checks raised no warning, and for how many subjects there is still a remark."""
+    checked = ["trial counts", "recording settings"]
+    if contents.first.subjects["rank"].notna().all():  # Older results do not record artefacts.
         checked.append("artefacts")
-    return f"No check of {joined(checked, 'or')} raised a warning."
+    text = (
+        "No check found a doubt on who is who, or that what is compared goes with "
+        f"{joined(checked, 'or')}."
+    )
+    remarked = {
+        subject
+        for comparison in contents.comparisons.values()
+        for subject, own in comparison.remarks.items()
+        if doubts(own)
+    }
+    if remarked:
+        text += f" Data quality has remarks on {counted(len(remarked), 'subject')}."
+    return text
+
+
+def subject_all_clear(result: Result) -> str:
+    """Say that one subject's fit raised no warning, and what was nevertheless left in its data."""
+    quality = result.signal_quality
+    if quality is None or not quality.n_blinks or quality.blink_after is not None:
+        return "The fit converged, and no check of the data raised a warning."
+    blinks = counted(quality.n_blinks, "blink was", "blinks were")
+    return f"The fit converged. {blinks} found and not corrected: see Data quality, or try --clean."
 
 
 def design_limits(contents: CohortContents) -> list[str]:
@@ -91,8 +113,9 @@ def fit_warnings(result: Result) -> list[str]:
     warnings: list[str] = []
     if not result.converged:
         text = (
-            f"The fit did not converge (violation {result.optimality:.1e}, tolerance "
-            f"{result.settings.tol:g}). Do not interpret these graphs. Try a larger --max-iter."
+            f"The fit did not converge: it misses the conditions of an optimum by "
+            f"{result.optimality:.1e}, where {result.settings.tol:g} is allowed. "
+            "Do not interpret these graphs. Try a larger --max-iter."
         )
         warnings.append(Note(text, "fit"))
     warnings += result.shortfalls()

@@ -29,6 +29,10 @@ from ._dots import level_colour
 
 _LEAST_SHARE = 0.5  # of a group's subjects, who must have an edge for it to be drawn
 _MOST_GROUPS = 6
+_UNCORRECTED_INTERVALS = (
+    "The intervals are not corrected for the number of measures, so one can exclude zero although "
+    "its adjusted p does not pass."
+)
 
 
 def graphs_section(contents: CohortContents, analyses: Sequence[Analysis]) -> Section | None:
@@ -146,6 +150,8 @@ def _measure_panel(analysis: Analysis) -> Panel:
         ("Adjusted p", [*map(p_cell, tests["p_adjusted"])]),
     ]
     footnote = wording.adjustment_note(comparison, "Means")
+    if tests["ci_low"].notna().any():
+        footnote = f"{_UNCORRECTED_INTERVALS} {footnote}".strip()
     return Panel(
         title=analysis.title("measures of the graphs"),
         paragraphs=[wording.measures_sentence(tests)],

@@ -20,6 +20,11 @@ from .._parts import (
 _FEATURES = {"power": "Band power alone", "all": "All together"}
 _SCORES = {"auc": "Area under the ROC curve", "r": "Correlation with the true score"}
 _CHANCE = {"auc": 0.5, "r": 0.0}
+_TABLE_TITLE = "Scores in people who were held out of the training"
+_FOOTNOTE = (
+    "“All together” joins the rows above it; the drawn graph takes no part. A p-value comes from a "
+    "limited number of relabellings, so good scores can share the smallest one that is possible."
+)
 
 
 def prediction_section(contents: CohortContents) -> Section | None:
@@ -66,7 +71,7 @@ def _panel(contents: CohortContents, band: str, table: pd.DataFrame) -> Panel:
     return Panel(
         title=title,
         paragraphs=[wording.gain_sentence(contents.prediction.gains.get(band), score)],
-        tables=[Table.from_columns("Scores in people who were held out of the training", columns)],
+        tables=[Table.from_columns(_TABLE_TITLE, columns, footnote=_FOOTNOTE)],
         figures=[Figure(f"prediction_{band}", "Scores with their 95% intervals.", chart)],
         shown_for={"band": band},
         side_by_side=True,

@@ -71,7 +71,7 @@ def _panel(analysis: Analysis) -> Panel:
         tables=[_table(analysis)],
         lists=[
             Sentences("In every subject", shared),
-            Sentences("In some subjects", sorted(single), folded=True),
+            Sentences("Remarks on single subjects", sorted(single), folded=True),
         ],
         shown_for={"band": analysis.band},
     )
@@ -92,7 +92,10 @@ def _table(analysis: Analysis) -> Table:
         references = (wording.joined(own["reference"].dropna().unique()) for own in cells.values())
         rows.append([Cell("Reference"), *map(Cell, references)])
     headings = [f"{name} ({wording.counted(len(own), 'subject')})" for name, own in cells.items()]
-    return Table("Recordings by group", ["What was measured", *headings], rows, _FOOTNOTE)
+    footnote = _FOOTNOTE
+    if subjects["blink_rate"].notna().any():
+        footnote = f"{footnote} {wording.blink_caveat(analysis.comparison.labels)}".strip()
+    return Table("Recordings by group", ["What was measured", *headings], rows, footnote)
 
 
 def _mean_and_range(column: pd.Series) -> Cell:

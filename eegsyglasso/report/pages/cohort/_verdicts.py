@@ -56,6 +56,10 @@ def verdict_table(
     ]
     corrected = "views and bands" if len(contents.comparisons) > 1 else "views"
     footnote = f"A view's p is that of its whole graph, adjusted over the {corrected}."
+    if any(own.view.thresholded for own in main):
+        footnote += f" {wording.TESTED_EDGES}"
+    if "power" in rows:
+        footnote += " An electrode counts if its absolute or its relative power passes."
     return Table.from_columns("Verdicts", columns, footnote=footnote)
 
 

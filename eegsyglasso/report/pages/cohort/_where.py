@@ -15,6 +15,7 @@ from ._pair_tests import PairTests
 
 _TESTS = {"plain": "As measured", "beyond": "Beyond power"}
 _MOST_SETS = 10
+_OVERESTIMATES = "The largest effects are overestimates, since they were picked for their size."
 
 
 def pair_tests(analyses: Sequence[Analysis]) -> list[PairTests]:
@@ -62,9 +63,7 @@ def where_section(
             panels += [_panel(analysis, view, kind, tests) for kind in kinds]
     not_tested = Sentences("Not tested", wording.cohort_notes(contents, "view"), folded=True)
     panels += [
-        Panel(
-            caveat="The largest effects are overestimates, since they were picked for their size."
-        ),
+        Panel(caveat=f"{_OVERESTIMATES} {wording.MEANING_OF_HIGHER}"),
         Panel(tables=[_whole_graph_table(tests)], lists=[not_tested]),
     ]
     choices = [Choice("view", "View", views), Choice("test", "Test", kinds)]

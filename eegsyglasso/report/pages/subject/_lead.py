@@ -25,7 +25,7 @@ def first_screen(fit: BandFit, views: Sequence[ViewValues], contents: SubjectCon
         caveats=wording.of_kind(contents.notes, "design"),
         verdicts=_findings(fit, graph, lagged, contents),
         warnings=wording.fit_warnings(result),
-        all_clear="The fit converged, and no check of the data raised a warning.",
+        all_clear=wording.subject_all_clear(result),
         figures=_main_figures(fit, graph, lagged),
         shown_for=fit.choices,
     )

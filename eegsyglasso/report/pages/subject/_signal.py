@@ -98,13 +98,19 @@ def _facts(fit: BandFit) -> Table:
             for name, value, unit in measured
         ]
         rows.append([Cell("Reference"), Cell(quality.reference)])
-    violation = f"after {result.n_iter} iterations, at a violation of {result.optimality:.1e}"
+    progress = (
+        f"after {wording.counted(result.n_iter, 'iteration')}, missing the conditions of an exact "
+        f"optimum by {result.optimality:.1e}"
+    )
     penalties = zip(result.factors, result.alpha, strict=True)
     rows += [
-        [Cell("Fit"), Cell("converged" if result.converged else "stopped", violation)],
+        [Cell("Fit"), Cell("converged" if result.converged else "stopped", progress)],
         [Cell("Penalties"), Cell(", ".join(f"{alpha:.3g} ({mode})" for mode, alpha in penalties))],
     ]
-    return Table("What was measured", ["What", "Value"], rows)
+    footnote = ""
+    if quality is not None and not math.isnan(quality.blink_rate):
+        footnote = wording.blink_caveat(result.labels)
+    return Table("What was measured", ["What", "Value"], rows, footnote)
 
 
 def _blink_figures(fit: BandFit) -> list[Figure]:

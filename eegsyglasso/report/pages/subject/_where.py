@@ -105,7 +105,7 @@ class ViewValues:
     @property
     def _value_label(self) -> str:
         if self.view.thresholded:
-            return "Weight of the edge (−Ψ)"
+            return "Weight of the edge"
         return wording.capitalized(self.view.label)
 
     def table(self) -> Table:
