@@ -45,10 +45,10 @@ class Corrections:
         """Correct, in place, unbroken (channel, time) samples that begin at `start`."""
         if self.blink_patterns is not None and self.blink_signals is not None:
             signals = self.blink_signals[:, start : start + samples.shape[1]]
-            if signals.any():
-                patterns = self.blink_patterns[list(channels)]
-                for rows in cache_sized_blocks(samples):
-                    samples[rows] += np.dot(patterns[rows], signals)
+            patterns = self.blink_patterns[list(channels)]
+            for times in cache_sized_blocks(samples.T):
+                if signals[:, times].any():
+                    samples[:, times] += np.dot(patterns, signals[:, times])
         if self.hum_frequencies:
             subtract_hum(samples, self.hum_frequencies, sfreq)
 

@@ -1,7 +1,10 @@
 """Remove what is far slower than the band, which padding with zeros would turn into bursts."""
 
+import itertools
+
 import numpy as np
-from scipy import linalg, sparse
+from numpy.typing import NDArray
+from scipy import linalg
 
 from .._types import Array
 
@@ -10,6 +13,7 @@ _CYCLES_BETWEEN_KNOTS = 4.0
 _MIN_SECONDS_BETWEEN_KNOTS = 0.5
 _MIN_SAMPLES_BETWEEN_KNOTS = 4
 _MIN_CUBIC_PIECES = 3
+_SPLINES_ON_A_PIECE = 4  # Only so many cubic B-splines are nonzero between two knots.
 # In a trial of fewer cycles than this, a second parabola would take much of the band with it.
 _MIN_CYCLES_FOR_TWO_PARABOLAS = 1.5
 # Common durations give exactly 2.5 pieces or the like. Rounding errors, which differ between
@@ -38,7 +42,7 @@ def without_drift(signals: Array, sfreq: float, low: float, weights: Array | Non
     n_pieces = round(duration / knot_spacing - _ROUND_HALVES_DOWN)
     n_pieces = min(n_pieces, n_times // _MIN_SAMPLES_BETWEEN_KNOTS)
     if n_pieces >= _MIN_CUBIC_PIECES:
-        signals -= _fit_cubic_spline(signals, progress, weights, n_pieces)
+        _subtract_cubic_spline(signals, progress, weights, n_pieces)
     else:
         signals -= _fit_parabolas(signals, progress, weights, n_cycles=low * duration)
     return signals
@@ -57,29 +61,45 @@ def _fit_parabolas(signals: Array, progress: Array, weights: Array, n_cycles: fl
     return coefficients @ basis.T
 
 
-def _fit_cubic_spline(signals: Array, progress: Array, weights: Array, n_pieces: int) -> Array:
-    """Return the best cubic spline with evenly spaced knots."""
-    basis = _cubic_b_splines(progress * n_pieces, n_pieces)
-    weighted_basis = basis.T.multiply(weights).tocsr()
-    # A B-spline overlaps only three others on each side, so the normal equations are banded.
-    gram = weighted_basis @ basis
-    upper_bands = [np.pad(gram.diagonal(offset), (offset, 0)) for offset in (3, 2, 1, 0)]
-    coefficients = linalg.solveh_banded(upper_bands, weighted_basis @ signals.T, check_finite=False)
-    return (basis @ coefficients).T
+def _subtract_cubic_spline(signals: Array, progress: Array, weights: Array, n_pieces: int) -> None:
+    """Subtract, in place, the best cubic spline with evenly spaced knots."""
+    places = progress * n_pieces
+    piece_of_sample = np.minimum(places.astype(np.intp), n_pieces - 1)
+    basis = _cubic_b_splines(places - piece_of_sample)
+    weighted_basis = basis * weights
+    borders = np.searchsorted(piece_of_sample, np.arange(n_pieces + 1)).tolist()
+    # Each piece has its samples, and the splines that are nonzero on it.
+    pieces = [
+        (slice(start, stop), slice(piece, piece + _SPLINES_ON_A_PIECE))
+        for piece, (start, stop) in enumerate(itertools.pairwise(borders))
+    ]
+
+    projections = np.zeros((n_pieces + _SPLINES_ON_A_PIECE - 1, len(signals)))
+    for times, splines in pieces:
+        projections[splines] += weighted_basis[:, times] @ signals[:, times].T
+    gram = _banded_products(weighted_basis, basis, piece_of_sample, n_pieces)
+    coefficients = linalg.solveh_banded(gram, projections, lower=True, check_finite=False)
+    for times, splines in pieces:
+        signals[:, times] -= coefficients[splines].T @ basis[:, times]
 
 
-def _cubic_b_splines(places: Array, n_pieces: int) -> sparse.csr_array:
-    """Return the (place, spline) values of the cubic B-splines with knots at whole numbers.
+def _banded_products(
+    weighted_basis: Array, basis: Array, piece_of_sample: NDArray[np.intp], n_pieces: int
+) -> Array:
+    """Return the (k, spline) product of each spline with the k-th after it. All others are zero."""
+    bands = np.zeros((_SPLINES_ON_A_PIECE, n_pieces + _SPLINES_ON_A_PIECE - 1))
+    for first, second in itertools.combinations_with_replacement(range(_SPLINES_ON_A_PIECE), 2):
+        by_piece = np.bincount(piece_of_sample, weighted_basis[first] * basis[second], n_pieces)
+        bands[second - first, first : first + n_pieces] += by_piece
+    return bands
 
-    SciPy has them too, but importing its interpolation takes longer than filtering a recording.
+
+def _cubic_b_splines(after_knot: Array) -> Array:
+    """Return the (spline, place) values of the B-splines that are nonzero between two knots.
+
+    A place runs from 0 at one knot to 1 at the next. SciPy has these splines too, but importing
+    its interpolation takes longer than filtering a recording.
     """
-    piece = np.minimum(places.astype(np.intp), n_pieces - 1)
-    # Four splines are nonzero at a place, which lies u after one knot and v before the next.
-    u = places - piece
-    v = 1 - u
-    values = np.column_stack([v**3, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u**3]) / 6
-    columns = piece[:, np.newaxis] + np.arange(4)
-    row_starts = 4 * np.arange(len(places) + 1)
-    return sparse.csr_array(
-        (values.ravel(), columns.ravel(), row_starts), shape=(len(places), n_pieces + 3)
-    )
+    u, v = after_knot, 1 - after_knot
+    values = [v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u]
+    return np.array(values) / 6

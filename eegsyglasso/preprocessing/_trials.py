@@ -22,7 +22,7 @@ Index = NDArray[np.intp]
 _MAX_WINDOWS, _WINDOW_SECONDS = 40, 1.0
 # Each read of continuous data costs about as much as this many further values would.
 _VALUES_WORTH_A_READ = 2**16
-_MAX_VALUES_IN_A_READ = 2**20
+_MAX_SAMPLES_IN_A_READ = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,12 +141,11 @@ def unwanted_trials(trials: Trials, settings: Settings) -> tuple[dict[int, Note]
 def _group_nearby(spans: Sequence[range], n_channels: int) -> list[list[range]]:
     """Group the ascending spans that are quicker to read at once, with what lies between them."""
     longest_gap = _VALUES_WORTH_A_READ / n_channels
-    longest_read = _MAX_VALUES_IN_A_READ / n_channels
     groups = [[spans[0]]]
     for span in spans[1:]:
         group = groups[-1]
         is_near = span.start - group[-1].stop <= longest_gap
-        if is_near and span.stop - group[0].start <= longest_read:
+        if is_near and span.stop - group[0].start <= _MAX_SAMPLES_IN_A_READ:
             group.append(span)
         else:
             groups.append([span])
