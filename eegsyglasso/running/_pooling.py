@@ -30,6 +30,9 @@ def pool(entries: list[Entry]) -> tuple[list[Entry], list[Note]]:
             "filter or epoch spans two files."
         )
         return pooled, [Note(text, "footing")]
+    if all(entry.person is not None for entry in entries):
+        text = "Nothing was pooled, since nobody has several recordings of one group and condition."
+        return pooled, [Note(text, "footing")]
     text = (
         "Nothing was pooled, since nobody is known to have several recordings of one group and "
         "condition. Say whose each file is, with {person} in the pattern or in a table."

@@ -72,6 +72,13 @@ def test_pooling_nobody_is_said(quick, noise, tmp_path):
     assert list(study) == ["a", "b"] and "Nothing was pooled" in doubts(study)[0]
 
 
+def test_pooling_nobody_casts_no_doubt_where_every_person_is_known(noise):
+    table = pd.DataFrame({"person": ["x", "y"]}, index=["a", "b"])
+    options = RunOptions(pool=True, table=table)
+    (note,) = enrol({"a": noise(0), "b": noise(1)}, Question(), options, Settings()).notes
+    assert "Nothing was pooled" in note and kind_of(note) != "people"
+
+
 def test_a_copy_at_another_scale_counts_once_also_within_a_pool(quick, save, tmp_path):
     save("a/x_run1", 0, 1e6), save("a/x_run2", 0), save("a/x_run3", 1)
     cohort = data_loaders.load(save("a/y_run1", 2), pattern=PATTERN)

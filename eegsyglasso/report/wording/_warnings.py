@@ -47,7 +47,7 @@ def all_clear(contents: CohortContents) -> str:
     if contents.first.subjects["rank"].notna().all():  # Older results do not record artefacts.
         checked.append("artefacts")
     text = (
-        "No check found a doubt on who is who, or that what is compared goes with "
+        "No check suggests a wrong count of people, or an effect that is due to "
         f"{joined(checked, 'or')}."
     )
     remarked = {
