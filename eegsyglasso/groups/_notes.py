@@ -49,7 +49,7 @@ def missing_view_notes(collection: Collection) -> list[str]:
 
 def sample_size_notes(comparison: Comparison, n_bands: int = 1) -> list[str]:
     """Say if there is nothing to test, or if a family of tests could not pass its correction."""
-    if comparison.design == "none":
+    if comparison.design == "none" and len(comparison.groups) < 2:
         groups = ", ".join(comparison.groups) or "none"
         return [Note(f"Groups found: {groups}. Tests need two.", "design")]
     plan = comparison.plan

@@ -18,7 +18,8 @@ def double_counting_notes(collection: Collection) -> list[str]:
     """Warn of names that look like runs of one person, and of results that are copies."""
     subjects = collection.subjects
     people = subjects["person"].fillna(subjects["subject"])
-    repeats = repeats_note(people.unique())
+    groups = subjects["group"].astype(object).where(subjects["group"].notna(), None)
+    repeats = repeats_note(people, groups)
     notes: list[str] = [] if repeats is None else [repeats]
 
     owners: dict[bytes, set[str]] = {}
