@@ -20,8 +20,8 @@ Index = NDArray[np.intp]
 
 # This many windows of this length are enough for a spectrum, and for the rank.
 _MAX_WINDOWS, _WINDOW_SECONDS = 40, 1.0
-# Each read of continuous data costs about as much as this many further values would.
-_VALUES_WORTH_A_READ = 2**16
+# Each read of continuous data has a fixed cost, so spans this many lengths apart share one.
+_MAX_GAP_IN_A_READ = 3
 _MAX_SAMPLES_IN_A_READ = 2**14
 
 
@@ -82,7 +82,7 @@ class Trials:
         if self.cut is None:
             yield from (self.read(channels, span.start, span.stop) for span in spans)
             return
-        for group in _group_nearby(spans, len(channels)):
+        for group in _group_nearby(spans):
             first = group[0].start
             samples = self.read(channels, first, max(span.stop for span in group))
             for span in group:
@@ -138,13 +138,12 @@ def unwanted_trials(trials: Trials, settings: Settings) -> tuple[dict[int, Note]
     return unwanted, notes
 
 
-def _group_nearby(spans: Sequence[range], n_channels: int) -> list[list[range]]:
+def _group_nearby(spans: Sequence[range]) -> list[list[range]]:
     """Group the ascending spans that are quicker to read at once, with what lies between them."""
-    longest_gap = _VALUES_WORTH_A_READ / n_channels
     groups = [[spans[0]]]
     for span in spans[1:]:
         group = groups[-1]
-        is_near = span.start - group[-1].stop <= longest_gap
+        is_near = span.start - group[-1].stop <= _MAX_GAP_IN_A_READ * len(span)
         if is_near and span.stop - group[0].start <= _MAX_SAMPLES_IN_A_READ:
             group.append(span)
         else:
