@@ -32,7 +32,9 @@ def test_any_mix_of_rates_lengths_and_starts_ends_equal(quick, noise, tmp_path, 
     }
     study = quick(cohort, tmp_path, preset=preset)
     assert not study.failed and len({(len(r.times), r.sfreq) for r in study.values()}) == 1
-    assert "recorded at 64, 75, 100, 250 Hz" in footing(study)
+    assert study.comparison.subjects["recorded_sfreq"].tolist() == [64, 100, 250, 75]
+    if preset == "paper":  # The study preset takes its rate from the band, so all agree already.
+        assert "recorded at 64, 75, 100, 250 Hz" in footing(study)
 
 
 @pytest.mark.parametrize(
