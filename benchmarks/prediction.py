@@ -55,7 +55,7 @@ def main() -> None:
     """Print each study's table, and its summary of shuffled labels."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", type=Path)
-    parser.add_argument("--runs", type=int, default=40)
+    parser.add_argument("--runs", type=int, default=30)
     parser.add_argument("--out", type=Path)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:

@@ -91,7 +91,7 @@ def _coupling_tests(comparison: Comparison) -> list[str]:
         sentences.append(
             "Where the spread of the values followed the design, the tests of pairs, sets of "
             "edges, measures and power were run again with relabellings that keep that spread, "
-            "and the larger p-value was kept."
+            "single features also by weighted least squares, and the largest p-value was kept."
         )
     return sentences
 
