@@ -43,6 +43,8 @@ app = typer.Typer(
 def main() -> None:
     """Run the command. Exit with 0 when done, 1 if some subjects failed, 2 on bad input."""
     os.environ["MPLBACKEND"] = "agg"
+    # The matrices are small, and idle BLAS threads would take cores from the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     collect_less()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -136,13 +138,17 @@ def cohort(
     source: Keywords,
 ) -> None:
     """Analyse all subjects and test their design. A rerun resumes."""
-    from ..groups import Question
-    from ..running import RunOptions
-    from ._run import run_cohort_command
+    from ..running import workers_starting
 
-    bands, question = settings_by_band(settings), Question(**design)
-    options = RunOptions(pool=pool, cortex=cortex, progress=True, **run)
-    found = data_loaders.load(paths, **source, ignore=out)
+    bands = settings_by_band(settings)
+    with workers_starting(run.get("jobs"), run.get("scheduler")):
+        from ..groups import Question
+        from ..running import RunOptions
+        from ._run import run_cohort_command
+
+        question = Question(**design)
+        options = RunOptions(pool=pool, cortex=cortex, progress=True, **run)
+        found = data_loaders.load(paths, **source, ignore=out)
     run_cohort_command(found, out, bands, question, options)
 
 

@@ -4,6 +4,7 @@ from ._options import RunOptions as RunOptions
 from ._preview import DesignPreview as DesignPreview
 from ._preview import RecordingFacts as RecordingFacts
 from ._preview import preview_design as preview_design
+from ._processes import workers_starting as workers_starting
 from ._roster import skipped_files_notes as skipped_files_notes
 from ._run import run_bands as run_bands
 from ._run import run_cohort as run_cohort

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from threadpoolctl import threadpool_limits
+
 from data_loaders import Note, kind_of, listing
 
 from ..groups import Study, corrected
@@ -16,7 +18,9 @@ def compare(bands: Mapping[str, BandProgress], roster: Roster, command: str) -> 
     """Return each band's study, and its tests corrected over all bands."""
     studies = {name: _study(band, roster) for name, band in bands.items()}
     notes = _notes_on_folders(bands.values())
-    return CohortContents(studies, corrected(studies), notes=notes, command=command)
+    with threadpool_limits(1):  # The workers need the other cores meanwhile.
+        comparisons = corrected(studies)
+    return CohortContents(studies, comparisons, notes=notes, command=command)
 
 
 def _study(band: BandProgress, roster: Roster) -> Study:

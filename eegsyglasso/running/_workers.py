@@ -11,15 +11,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import joblib
 from tqdm import tqdm
 
 from data_loaders import InputError
 
-from .._process import collect_less
 from ..storage import short_hash
-from ._loky import allow_worker_to_grow
 from ._options import RunOptions
+from ._processes import count_processes, submit
 
 Tasks = Mapping[Any, Callable[[], Any]]  # by any name
 Outcomes = Iterator[tuple[Any, Any]]  # each task's name, with its value or its Failure
@@ -74,9 +72,7 @@ def start_workers(options: RunOptions) -> Iterator[Workers]:
         with _connect(options.scheduler) as client:
             yield Workers(partial(_start_on_cluster, client), None, options.progress)
         return
-    if options.jobs == 0:
-        raise InputError("jobs must be a positive number, or -1 for all cores.")
-    n_processes = joblib.effective_n_jobs(options.jobs or -1)
+    n_processes = count_processes(options.jobs)
     with tempfile.TemporaryDirectory(prefix="eegsyglasso-", ignore_cleanup_errors=True) as folder:
         pool = _LocalPool(n_processes, _OnceForAllWorkers(Path(folder)))
         yield Workers(pool.start, n_processes, options.progress)
@@ -130,14 +126,11 @@ class _LocalPool:
         return self._despite_deaths(self._submit(tasks), dict(tasks))
 
     def _submit(self, tasks: Tasks) -> Outcomes:
-        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_tune_worker):
-            parallel = joblib.Parallel(
-                self.n_processes, return_as="generator_unordered", batch_size=1
-            )
-        call = joblib.delayed(_attempt_by_name)
-        return parallel(
-            [call(name, partial(self.messages.run, task)) for name, task in tasks.items()]
-        )
+        calls = [
+            partial(_attempt_by_name, name, partial(self.messages.run, task))
+            for name, task in tasks.items()
+        ]
+        return submit(calls, self.n_processes)
 
     def _despite_deaths(self, outcomes: Outcomes, unfinished: dict[Any, Any]) -> Outcomes:
         while unfinished:
@@ -158,11 +151,6 @@ class _LocalPool:
         except BrokenExecutor:
             return Failure(_DIED)
         return outcome
-
-
-def _tune_worker() -> None:
-    collect_less()
-    allow_worker_to_grow()
 
 
 def _connect(scheduler: str) -> Any:

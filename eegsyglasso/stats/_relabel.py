@@ -4,16 +4,21 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._design import Design, Indices
 
+_Blocks = tuple[tuple[int, ...], ...]  # the sets of units that may be exchanged
+
 # This is fixed, so that a seed gives the same relabellings whatever is tested with them.
 _DRAWN_AT_ONCE = 4096
 # Matrix products over fewer relabellings than this are slow.
 _LEAST_BATCH = 8
+# A sample of up to this many relabellings is kept, since all tests of a comparison share it.
+_MOST_KEPT = 10_000
 
 
 def n_relabellings(design: Design) -> int:
@@ -73,16 +78,33 @@ def _all_relabellings(design: Design) -> Iterator[NDArray]:
 
 
 def _random_relabellings(design: Design, n_permutations: int, seed: int) -> Iterator[NDArray]:
-    rng, blocks = np.random.default_rng(seed), _blocks(design)
-    for done in range(0, n_permutations, _DRAWN_AT_ONCE):
-        size = min(_DRAWN_AT_ONCE, n_permutations - done)
-        if design.flip:
+    if design.flip:
+        rng = np.random.default_rng(seed)
+        for size in _chunk_sizes(n_permutations):
             yield rng.choice((1, -1), (size, len(design)))
-            continue
-        rows = np.empty((size, len(design)), dtype=np.intp)
+        return
+    blocks = tuple(tuple(block.tolist()) for block in _blocks(design))
+    draw = _kept_orders if n_permutations <= _MOST_KEPT else _random_orders
+    yield from draw(blocks, n_permutations, seed)
+
+
+def _random_orders(blocks: _Blocks, n_permutations: int, seed: int) -> Iterator[Indices]:
+    rng = np.random.default_rng(seed)
+    for size in _chunk_sizes(n_permutations):
+        rows = np.empty((size, sum(map(len, blocks))), dtype=np.intp)
         for block in blocks:
             rows[:, block] = rng.permuted(np.tile(block, (size, 1)), axis=1)
+        rows.flags.writeable = False
         yield rows
+
+
+@lru_cache(maxsize=3)
+def _kept_orders(blocks: _Blocks, n_permutations: int, seed: int) -> tuple[Indices, ...]:
+    return tuple(_random_orders(blocks, n_permutations, seed))
+
+
+def _chunk_sizes(total: int) -> list[int]:
+    return [min(_DRAWN_AT_ONCE, total - done) for done in range(0, total, _DRAWN_AT_ONCE)]
 
 
 def _n_orders(classes: Indices) -> int:
