@@ -37,7 +37,7 @@ def sources_phrase(cortex: Mapping[str, "Cortex"]) -> str:
         parts.append(
             f"{counted(n_unlocated, 'pattern')} of lagged coupling that could not be located"
         )
-    return "; ".join(parts) or "no sources were found to be coupled at a lag"
+    return "; ".join(parts) or "no pair of sources passes the test of lagged coupling"
 
 
 def sources_sentence(contents: CohortContents) -> str:
