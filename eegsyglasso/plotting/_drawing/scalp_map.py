@@ -76,8 +76,8 @@ def _fill(ax: Axes, points: Array, values: Array, cmap: Colormap, norm: Normaliz
     heights = heights.clip(values.min(), values.max())
     levels = np.asarray(norm.inverse(np.linspace(0, 1, _N_COLOURS + 1)))
     bands = ax.contourf(x, y, heights, levels, cmap=cmap, norm=norm, extend="both", zorder=2)
-    # PDF viewers would show seams between bands that are stored as shapes.
-    bands.set_rasterized(True)
+    # PDF viewers show seams between the bands, unless each has an outline of its own colour.
+    bands.set(edgecolor="face", linewidth=0.3)
     bands.set_clip_path(_covered_area(points), ax.transData)
 
 
