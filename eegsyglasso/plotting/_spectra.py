@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 from .._types import Array
 from ..groups import Comparison, Power
-from ..stats import SIGNIFICANCE_LEVEL
+from ..stats import SIGNIFICANCE_LEVEL, decibels
 from ..subject import Spectra
 from ._drawing.canvas import Panel, open_frame, set_title
 from ._drawing.colours import group_colour
@@ -21,11 +21,6 @@ _HIGHEST_HZ = 45
 _BEYOND_BAND = 1.25
 
 Band = tuple[float, float] | None
-
-
-def decibels(power: Array) -> Array:
-    """Return power in decibels, and NaN where there is none."""
-    return 10 * np.log10(np.where(power > 0, power, np.nan))
 
 
 def decibel_unit(unit: str, is_known: bool) -> str:

@@ -97,13 +97,14 @@ def predict(comparisons: Mapping[str, Comparison], seed: int = 0) -> Prediction:
         if plan is None or plan.design is None or _too_few_people(plan, plan.design):
             notes.append(_not_predicted(band, plan))
             continue
-        task = make_task(plan.design, _levels(plan), plan.people, seed)
-        with threadpool_limits(1):  # The matrices are small, and the digits stay the same.
+        task = make_task(plan.design, plan.codes, plan.people, seed)
+        with threadpool_limits(1):  # One thread gives the same digits on any number of cores.
             predictions = held_out_predictions(_features(comparison, plan), task, seed)
         task = _scores.with_covariates_removed(task)
         own = {name: _row(task, found, score) for name, found in predictions.items()}
         if POWER in predictions:
-            gain = gains[band] = _gain(task, predictions, own[ALL]["p_value"], level, seed)
+            gain = _gain(task, predictions, own[ALL]["p_value"], level, seed)
+            gains[band] = gain
             own[ALL].update(
                 gain_over_power=gain.estimate, gain_low=gain.ci_low, gain_high=gain.ci_high
             )
@@ -116,13 +117,9 @@ def predict(comparisons: Mapping[str, Comparison], seed: int = 0) -> Prediction:
 
 
 def _too_few_people(plan: Plan, design: stats.Design) -> bool:
-    n_people = len(set(plan.people))
+    n_people = plan.n_people
     units_held_out = np.ceil(n_people / N_FOLDS) * len(design) / n_people
     return n_people < _MIN_PEOPLE or design.df + 1 - units_held_out < _MIN_TRAINING_DF
-
-
-def _levels(plan: Plan) -> np.ndarray | None:
-    return None if plan.kind in ("paired", "predictor") else plan.codes
 
 
 def _features(comparison: Comparison, plan: Plan) -> dict[str, Array]:
@@ -157,9 +154,9 @@ def _row(task: Task, predictions: Array, score: str) -> dict[str, Any]:
 def _gain(
     task: Task, predictions: Mapping[str, Array], p_value_of_all: float, level: float, seed: int
 ) -> Gain:
-    richer, plainer = predictions[ALL], predictions[POWER]
-    estimate = float(_scores.scores(task, richer)[0] - _scores.scores(task, plainer)[0])
-    low, high = _scores.gain_interval(task, richer, plainer, level, seed)
+    from_all, from_power = predictions[ALL], predictions[POWER]
+    estimate = float(_scores.scores(task, from_all)[0] - _scores.scores(task, from_power)[0])
+    low, high = _scores.gain_interval(task, from_all, from_power, level, seed)
     return Gain(estimate, low, high, adds=low > 0 and p_value_of_all <= level)
 
 
@@ -177,7 +174,7 @@ def _not_predicted(band: str, plan: Plan | None) -> Note:
     why = "there is no design to test"
     if plan is not None and plan.design is not None:
         why = (
-            f"{len(set(plan.people))} people are too few to hold some out. It takes at least "
+            f"{plan.n_people} people are too few to hold some out. It takes at least "
             f"{_MIN_PEOPLE}, and more with covariates"
         )
     return Note(f"Nothing was predicted in the {band} band, because {why}.", "design")
@@ -192,7 +189,9 @@ def _without_power(band: str) -> Note:
 
 
 def _methods(score: str) -> list[str]:
-    judged_by = "the area under the ROC curve" if score == "auc" else "their correlation with it"
+    judged_by = "the area under the ROC curve"
+    if score == "r":
+        judged_by = "their correlation with the true values"
     return [
         "The tested variable was predicted by ridge regression (scikit-learn) from log band "
         "power, from each view, and from all of these with equal weight, in up to "

@@ -7,12 +7,11 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from .._types import Array
-from ..stats import SIGNIFICANCE_LEVEL
+from ..stats import SIGNIFICANCE_LEVEL, fisher_z
 from ._task import Task
 
 _N_RESAMPLES = 2000
 _TIE = 1e-12  # Scores that differ by less are equal.
-_NEARLY_ONE = 1 - 1e-9
 _Z = ndtri(1 - SIGNIFICANCE_LEVEL / 2)
 
 
@@ -48,8 +47,8 @@ def interval(task: Task, observed: float, by_chance: Array) -> tuple[float, floa
     person also helps to predict all the others. The relabellings repeat that dependence.
     """
     if task.kind == "score":
-        margin = _Z * _fisher_z(by_chance).std()
-        centre = _fisher_z(np.array(observed))
+        margin = _Z * fisher_z(by_chance).std()
+        centre = fisher_z(np.array(observed))
         return float(np.tanh(centre - margin)), float(np.tanh(centre + margin))
     # This is Wilson's interval for a share, among as many cases as would vary this much at 0.5.
     weight = _Z**2 * by_chance.var() / 0.25
@@ -59,14 +58,14 @@ def interval(task: Task, observed: float, by_chance: Array) -> tuple[float, floa
 
 
 def gain_interval(
-    task: Task, richer: Array, plainer: Array, level: float, seed: int
+    task: Task, from_all: Array, from_power: Array, level: float, seed: int
 ) -> tuple[float, float]:
-    """Return an interval for how much better one model's predictions are, by resampling people."""
+    """Return an interval for the gain of all features over power alone, by resampling people."""
     units_by_person = np.argsort(task.people, kind="stable").reshape(task.n_people, -1)
     drawn = np.random.default_rng(seed).integers(task.n_people, size=(_N_RESAMPLES, task.n_people))
     units = units_by_person[drawn].reshape(_N_RESAMPLES, -1)
     resampled = replace(task, truths=task.truths[0][units])
-    gains = scores(resampled, richer[0][units]) - scores(resampled, plainer[0][units])
+    gains = scores(resampled, from_all[0][units]) - scores(resampled, from_power[0][units])
     low, high = np.nanquantile(gains, [level / 2, 1 - level / 2])
     return float(low), float(high)
 
@@ -87,7 +86,3 @@ def _correlation(first: Array, second: Array) -> Array:
     second = second - second.mean(axis=1, keepdims=True)
     size = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1)
     return np.sum(first * second, axis=1) / np.where(size > 0, size, np.inf)
-
-
-def _fisher_z(correlations: Array) -> Array:
-    return np.arctanh(correlations.clip(-_NEARLY_ONE, _NEARLY_ONE))

@@ -12,7 +12,8 @@ from data_loaders import InputError
 from .._process import collect_less
 from ._loky import allow_worker_to_grow
 
-# The cohort's size is still unknown then, and a small one would leave more workers unused.
+# Only this many workers load their libraries early. The number of subjects is not yet known at
+# that point, and for a small cohort more workers would take memory and do nothing.
 _MOST_STARTED_EARLY = 4
 
 

@@ -15,6 +15,7 @@ from ._engine import (
 from ._network import Network
 from ._relabel import n_relabellings, relabellings, smallest_p_value
 from ._statistic import critical_value, relabelled_effects
+from ._transforms import decibels, fisher_z
 from ._whole import WholeTest, whole_tests
 
 __all__ = [
@@ -26,8 +27,10 @@ __all__ = [
     "WholeTest",
     "between_groups",
     "critical_value",
+    "decibels",
     "effect_sizes",
     "false_discovery_rate",
+    "fisher_z",
     "holm",
     "largest_size",
     "min_p",

@@ -17,11 +17,6 @@ def shown_frequencies(frequencies: Array, band: Sequence[float] | None) -> NDArr
     return (frequencies > 0) & (frequencies <= top)
 
 
-def decibels(power: Array) -> Array:
-    """Return ten times the logarithm, and NaN where there is no power."""
-    return 10 * np.log10(np.where(power > 0, power, np.nan))
-
-
 def spectrum_label(unit_known: bool, unit: str) -> str:
     """Label the axis of a spectrum in decibels."""
     return f"Power (dB re 1 {unit}/Hz)" if unit_known else "Power (dB; the files give no unit)"

@@ -9,23 +9,14 @@ To add a view, add one entry to `_DEFINITIONS`, and describe it in docs/views.md
 
 from functools import partial
 
-import numpy as np
-
-from ..._types import Array
+from ...stats import fisher_z
 from .._losses import Fit
 from ..lagged import lagged_matrix
 from ._mne_connectivity import check_band_and_library, envelope_correlation, spectral_connectivity
 from ._view import FitView, LaggedView, OptionalView, Transform, View
 
-_NEARLY_ONE = 1 - 1e-9
-
-
-def _fisher_z(correlations: Array) -> Array:
-    return np.arctanh(correlations.clip(-_NEARLY_ONE, _NEARLY_ONE))
-
-
 # Correlations crowd together near 1, as those of neighbouring electrodes do. This undoes that.
-_FISHER_Z = Transform("Fisher's z", _fisher_z)
+_FISHER_Z = Transform("Fisher's z", fisher_z)
 
 _DEFINITIONS = (
     FitView(

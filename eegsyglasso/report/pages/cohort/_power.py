@@ -10,11 +10,12 @@ from scipy import special
 from .... import plotting
 from ...._types import Array
 from ....groups import Comparison, Power
+from ....stats import decibels
 from ... import charts, wording
 from ..._contents import plan_of
 from .._data import json_numbers
 from .._parts import Cell, Figure, Panel, Section, Table, number_column, p_cell
-from .._spectra import decibels, shown_frequencies, spectrum_label
+from .._spectra import shown_frequencies, spectrum_label
 from ._analysis import Analysis
 from ._dots import level_colour
 

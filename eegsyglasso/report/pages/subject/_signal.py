@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .... import plotting
+from ....stats import decibels
 from ....subject import Spectra
 from ... import charts, wording
 from ..._contents import SubjectContents
 from .._parts import Cell, Figure, Panel, Section, Sentences, Table
-from .._spectra import decibels, shown_frequencies, spectrum_label
+from .._spectra import shown_frequencies, spectrum_label
 from ._band_fit import BandFit
 
 _MICROVOLTS = 1e6  # in a volt
